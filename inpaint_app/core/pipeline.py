@@ -1,0 +1,107 @@
+"""The restore pipeline that the window and the command line share.
+
+This is the one place where the application's `missing` meets the solvers' `observed`.
+"""
+
+from collections import deque
+from collections.abc import Generator, Mapping
+from contextlib import closing
+from dataclasses import dataclass, field
+
+import numpy as np
+
+import solvers
+from inpaint_app.core.box import Box
+from inpaint_app.core.errors import InpaintError
+from inpaint_app.core.pixels import quantise
+
+DEFAULT_SOLVER = "hq-patch"
+
+
+@dataclass(frozen=True)
+class RestoreSettings:
+    solver: str = DEFAULT_SOLVER
+    rank: int | None = None  # None chooses it
+    denoise: bool = False  # False keeps every pixel outside the mask
+    grain: bool = False
+    quality: str = "balanced"
+    seed: int = 0
+    # Advanced settings, by the names in the table of solvers.
+    options: Mapping[str, float | int | str | bool | None] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Progress:
+    """One step of a restoration. `pixels` is one array, which the next step updates in place."""
+
+    pixels: np.ndarray
+    changed: tuple[Box, ...]
+    result: solvers.Result
+
+    @property
+    def step(self) -> solvers.Step:
+        return self.result.history[-1]
+
+    @property
+    def finished(self) -> bool:
+        return self.result.stop_reason is not None
+
+
+def restore_steps(
+    pixels: np.ndarray, missing: np.ndarray, settings: RestoreSettings
+) -> Generator[Progress, None, None]:
+    """Restore a picture step by step; close the generator to cancel.
+
+    `pixels` is (rows, columns) or (rows, columns, 3), and is not modified. `missing` is True where
+    the picture is to be filled. Nothing is yielded if there is nothing to repair.
+    """
+    if not settings.denoise and not missing.any():
+        return
+    if missing.all():
+        raise InpaintError("the mask covers the whole picture, so there is nothing to fill it from")
+    restored = pixels.copy()
+    try:
+        run = solvers.iterate(pixels, ~missing, **_solver_arguments(settings))
+        with closing(run):
+            for result in run:
+                changed = tuple(
+                    _paste(restored, index, values, None if settings.denoise else missing)
+                    for index, values in result.changes()
+                )
+                yield Progress(restored, changed, result)
+    except ValueError as error:
+        raise InpaintError(str(error)) from error
+
+
+def restore(pixels: np.ndarray, missing: np.ndarray, settings: RestoreSettings) -> np.ndarray:
+    """The last picture of `restore_steps`, or `pixels` itself if there is nothing to repair."""
+    last = deque(restore_steps(pixels, missing, settings), maxlen=1)
+    return last[0].pixels if last else pixels
+
+
+def _solver_arguments(settings: RestoreSettings) -> dict:
+    if settings.solver not in solvers.METHODS:
+        raise ValueError(f"unknown solver {settings.solver!r}: use {', '.join(solvers.METHODS)}")
+    method = solvers.METHODS[settings.solver]
+    shared = {"denoise": settings.denoise, "grain": settings.grain, "quality": settings.quality}
+    accepted = {option.name for option in method.options}
+    return {
+        "method": method.name,
+        "rank": settings.rank if method.has_rank else None,
+        "seed": settings.seed,
+        **{name: value for name, value in shared.items() if name in accepted},
+        **settings.options,
+    }
+
+
+def _paste(
+    restored: np.ndarray, index: tuple[slice, slice], values: np.ndarray, only: np.ndarray | None
+) -> Box:
+    target = restored[index]
+    if only is None:
+        target[...] = quantise(values, restored.dtype)
+    else:
+        chosen = only[index]
+        target[chosen] = quantise(values[chosen], restored.dtype)
+    rows, columns = index
+    return Box(rows.start, columns.start, rows.stop, columns.stop)

@@ -1,0 +1,26 @@
+"""The one dtype policy: pixels are uint8, uint16, or float32 with white at 1."""
+
+import numpy as np
+from numpy.typing import DTypeLike
+
+
+def white_level(dtype: DTypeLike) -> float:
+    kind = np.dtype(dtype)
+    return float(np.iinfo(kind).max) if kind.kind == "u" else 1.0
+
+
+def to_unit(pixels: np.ndarray) -> np.ndarray:
+    """A float32 copy with black at 0 and white at 1."""
+    return np.divide(pixels, white_level(pixels.dtype), dtype=np.float32)
+
+
+def from_unit(values: np.ndarray, dtype: DTypeLike) -> np.ndarray:
+    """The inverse of `to_unit`."""
+    return quantise(values * white_level(dtype), dtype)
+
+
+def quantise(values: np.ndarray, dtype: DTypeLike) -> np.ndarray:
+    """Store values that are already on the scale of `dtype`. Floats are not clipped."""
+    if np.dtype(dtype).kind == "f":
+        return values.astype(dtype, copy=False)
+    return np.rint(np.clip(values, 0, white_level(dtype))).astype(dtype)

@@ -1,0 +1,1 @@
+"""The photo solver: robust low-rank recovery of groups of similar patches."""

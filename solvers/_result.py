@@ -1,0 +1,73 @@
+"""What a run returns."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from enum import StrEnum
+from functools import cached_property
+from typing import Any, Protocol
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+Block = tuple[tuple[slice, slice], np.ndarray]
+
+
+class StopReason(StrEnum):
+    CONVERGED = "converged"
+    MAX_ITERATIONS = "max-iterations"
+
+
+@dataclass(frozen=True)
+class Step:
+    """One row of a run's history."""
+
+    iteration: int
+    seconds: float  # in the solver since the start, without the caller's time between steps
+    residual: float  # on the scale of the data; it levels off as the run converges
+    kernel_width: float | None  # None under a loss that has no kernel
+    progress: float  # from 0 to 1, never falling
+
+
+class Estimate(Protocol):
+    """A solver's answer, in the form that the solver keeps it."""
+
+    @property
+    def factors(self) -> tuple[np.ndarray, np.ndarray] | None: ...
+    def dense(self) -> np.ndarray: ...
+    def entries(self, rows: np.ndarray, cols: np.ndarray) -> np.ndarray: ...
+    def weights(self) -> Any: ...
+    def changes(self) -> Iterator[Block]: ...
+
+
+class Result:
+    """The state of a run after a step. Arrays are built when first asked for."""
+
+    def __init__(
+        self, estimate: Estimate, history: Sequence[Step], stop_reason: StopReason | None
+    ) -> None:
+        self._estimate = estimate
+        self.history = history
+        self.stop_reason = stop_reason  # None while the run goes on
+
+    @cached_property
+    def matrix(self) -> np.ndarray:
+        """The dense estimate, with the shape and the scale of the data."""
+        return self._estimate.dense()
+
+    @cached_property
+    def weights(self) -> Any:
+        """Half-quadratic weights, 0 to 1: low on outliers and 0 on missing entries."""
+        return self._estimate.weights()
+
+    @property
+    def factors(self) -> tuple[np.ndarray, np.ndarray] | None:
+        """U and V, whose product is the estimate. None for `hq-patch`."""
+        return self._estimate.factors
+
+    def predict(self, rows: ArrayLike, cols: ArrayLike) -> np.ndarray:
+        """Chosen entries of the estimate, without building all of it."""
+        return self._estimate.entries(*np.broadcast_arrays(rows, cols))
+
+    def changes(self) -> Iterator[Block]:
+        """Pairs of `(row_slice, column_slice)` and values, which cover what this step changed."""
+        return self._estimate.changes()

@@ -1,0 +1,34 @@
+"""The pool that runs kernels on all cores."""
+
+import os
+from collections.abc import Callable, Iterable
+from concurrent.futures import ThreadPoolExecutor
+from functools import cache
+from typing import TypeVar
+
+Item = TypeVar("Item")
+Output = TypeVar("Output")
+
+
+def core_count() -> int:
+    """The cores that this process may use."""
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
+@cache
+def _pool(process_id: int) -> ThreadPoolExecutor:
+    # Keyed by process, because a forked child inherits the pool but not its threads.
+    return ThreadPoolExecutor(core_count(), thread_name_prefix="solver")
+
+
+def parallel_map(function: Callable[[Item], Output], items: Iterable[Item]) -> list[Output]:
+    """Apply `function` on all cores, in order. It must not call `parallel_map` itself.
+
+    Split work by its size and never by `core_count`, so that results do not depend on the machine.
+    """
+    work = list(items)
+    if len(work) < 2 or core_count() == 1:
+        return [function(item) for item in work]
+    return list(_pool(os.getpid()).map(function, work))
