@@ -1,0 +1,1 @@
+"""Damage for experiments: noise, stamps, random masks and simulated film."""

@@ -1,0 +1,138 @@
+"""Seeded noise. Projects store only its settings, so what they produce must never change."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, fields
+from enum import IntEnum
+from typing import Any
+
+import numpy as np
+
+from inpaint_app.core.damage.bands import row_bands
+from inpaint_app.core.damage.draws import Draws
+from inpaint_app.core.damage.rank_cut import cut_steps
+from inpaint_app.core.errors import InpaintError
+from inpaint_app.core.pixels import from_unit, to_unit
+from inpaint_app.core.steps import Steps, finish
+
+MAX_SEED = 2**31 - 1
+_MODEL_VERSION = 1
+_LEVELS = ("gaussian", "salt_pepper", "impulses", "mixture_share", "mixture_sigma", "film")
+
+
+@dataclass(frozen=True)
+class NoiseSettings:
+    """Standard deviations are fractions of white; shares are fractions of the picture."""
+
+    gaussian: float = 0.0
+    salt_pepper: float = 0.0  # the share set to black or white
+    impulses: float = 0.0  # the share set to a random value
+    # The paper's mixture: this share has the deviation `mixture_sigma` in place of `gaussian`.
+    mixture_share: float = 0.0
+    mixture_sigma: float = 1.0
+    film: float = 0.0  # the amount of dust, hairs and scratches
+    per_channel: bool = False  # outliers hit single channels, not whole pixels
+    cut_rank: int = 0  # 0 leaves the picture uncut
+    seed: int = 0
+
+    def __post_init__(self) -> None:
+        for name in _LEVELS:
+            level = getattr(self, name)
+            if isinstance(level, bool) or not isinstance(level, int | float) or not 0 <= level <= 1:
+                raise InpaintError(f"the noise setting {name} must be from 0 to 1, not {level!r}")
+        for name in ("cut_rank", "seed"):
+            number = getattr(self, name)
+            if type(number) is not int or not 0 <= number <= MAX_SEED:
+                raise InpaintError(
+                    f"the noise setting {name} must be a whole number from 0 to {MAX_SEED}, "
+                    f"not {number!r}"
+                )
+        if not isinstance(self.per_channel, bool):
+            raise InpaintError("the noise setting per_channel must be true or false")
+
+    @property
+    def is_noisy(self) -> bool:
+        return any((self.gaussian, self.salt_pepper, self.impulses, self.mixture_share, self.film))
+
+    @property
+    def alters(self) -> bool:
+        return self.is_noisy or self.cut_rank > 0
+
+    def to_json(self) -> dict[str, Any]:
+        return {"model": _MODEL_VERSION, **asdict(self)}
+
+    @classmethod
+    def from_json(cls, stored: Any) -> NoiseSettings:
+        if not isinstance(stored, Mapping):
+            raise InpaintError("the noise settings are not a table of names and values")
+        values = dict(stored)
+        model = values.pop("model", _MODEL_VERSION)
+        if model != _MODEL_VERSION or not values.keys() <= {field.name for field in fields(cls)}:
+            raise InpaintError("the noise settings come from a newer version of Inpaint")
+        return cls(**values)
+
+
+PAPER_NOISE = NoiseSettings(gaussian=0.01, salt_pepper=0.1, per_channel=True, cut_rank=50)
+
+
+class _Stream(IntEnum):
+    """Each ingredient has its own stream, so that moving one level leaves the others in place."""
+
+    GAUSSIAN = 0
+    MIXTURE = 1
+    IMPULSE_HITS = 2
+    IMPULSE_VALUES = 3
+    SALT_PEPPER_HITS = 4
+    SALT_PEPPER_VALUES = 5
+
+
+def reference_steps(pixels: np.ndarray, settings: NoiseSettings) -> Steps[np.ndarray]:
+    """What results are measured against: `pixels` itself, or its cut in float32."""
+    return (yield from cut_steps(pixels, settings.cut_rank)) if settings.cut_rank else pixels
+
+
+def noise_steps(reference: np.ndarray, settings: NoiseSettings) -> Steps[np.ndarray]:
+    """A noisy copy of the same dtype, or `reference` itself if there is no noise."""
+    if not settings.is_noisy:
+        return reference
+    noisy = reference.copy()
+    draws = {stream: Draws(settings.seed, stream) for stream in _Stream}
+    for band in row_bands(noisy.shape):
+        values = to_unit(np.atleast_3d(noisy[band]))
+        _disturb(values, settings, draws)
+        noisy[band] = from_unit(values, noisy.dtype).reshape(noisy[band].shape)
+        yield band.stop / len(noisy)
+    return noisy
+
+
+def damage_steps(
+    pixels: np.ndarray, settings: NoiseSettings
+) -> Steps[tuple[np.ndarray, np.ndarray]]:
+    """The reference and its noisy copy."""
+    reference = yield from reference_steps(pixels, settings)
+    return reference, (yield from noise_steps(reference, settings))
+
+
+def reference_of(pixels: np.ndarray, settings: NoiseSettings) -> np.ndarray:
+    return finish(reference_steps(pixels, settings))
+
+
+def add_noise(reference: np.ndarray, settings: NoiseSettings) -> np.ndarray:
+    return finish(noise_steps(reference, settings))
+
+
+def _disturb(values: np.ndarray, settings: NoiseSettings, draws: Mapping[_Stream, Draws]) -> None:
+    sites = values.shape if settings.per_channel else (*values.shape[:2], 1)
+    if settings.gaussian or settings.mixture_share:
+        sigma: Any = np.float32(settings.gaussian)
+        if settings.mixture_share:
+            wide = draws[_Stream.MIXTURE].chance(sites, settings.mixture_share)
+            sigma = np.where(wide, np.float32(settings.mixture_sigma), sigma)
+        values += sigma * draws[_Stream.GAUSSIAN].normal(values.shape)
+    if settings.impulses:
+        hit = draws[_Stream.IMPULSE_HITS].chance(sites, settings.impulses)
+        np.copyto(values, draws[_Stream.IMPULSE_VALUES].uniform(values.shape), where=hit)
+    if settings.salt_pepper:
+        hit = draws[_Stream.SALT_PEPPER_HITS].chance(sites, settings.salt_pepper)
+        np.copyto(values, draws[_Stream.SALT_PEPPER_VALUES].chance(sites, 0.5), where=hit)

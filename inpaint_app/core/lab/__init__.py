@@ -1,0 +1,1 @@
+"""Measurements on a picture whose clean original is known."""

@@ -1,0 +1,82 @@
+"""PSNR and SSIM against a clean reference, tile by tile, with white as the peak."""
+
+import math
+from collections.abc import Iterable, Iterator
+
+import numpy as np
+
+from inpaint_app.core.box import Box
+from inpaint_app.core.errors import InpaintError
+from inpaint_app.core.pixels import to_unit
+from inpaint_app.core.steps import Steps, finish
+
+_TILE = 256
+_SSIM_WINDOW = 7
+
+
+class PsnrMeter:
+    """The PSNR of a picture that changes, at a cost that follows the changes."""
+
+    def __init__(self, reference: np.ndarray) -> None:
+        self._reference = reference
+        self._squared_errors: dict[Box, float] = {}
+
+    def measure(self, pixels: np.ndarray, changed: Iterable[Box] = ()) -> float:
+        """The first call reads the whole picture; later ones read only `changed`."""
+        _check_shapes(self._reference, pixels)
+        boxes = changed if self._squared_errors else [Box.whole(pixels.shape)]
+        for tile in {tile for box in boxes for tile in _tiles(box)}:
+            error = to_unit(pixels[tile.slices]) - to_unit(self._reference[tile.slices])
+            self._squared_errors[tile] = float(np.square(error, out=error).sum())
+        mean = math.fsum(self._squared_errors.values()) / pixels.size
+        return -10 * math.log10(mean) if mean else math.inf
+
+
+def psnr(reference: np.ndarray, pixels: np.ndarray) -> float:
+    """In dB, over all pixels and channels. Infinite for equal pictures."""
+    return PsnrMeter(reference).measure(pixels)
+
+
+def ssim(reference: np.ndarray, pixels: np.ndarray) -> float:
+    """scikit-image's default SSIM, averaged over the channels."""
+    return finish(ssim_steps(reference, pixels))
+
+
+def ssim_steps(reference: np.ndarray, pixels: np.ndarray) -> Steps[float]:
+    from skimage.metrics import structural_similarity
+
+    _check_shapes(reference, pixels)
+    reach = (min(_SSIM_WINDOW, *pixels.shape[:2]) - 1) // 2
+    if reach == 0:
+        return math.nan  # a window of one pixel has no variance
+    centres = Box.whole(pixels.shape).grown(-reach)
+    total = 0.0
+    for tile in _tiles(Box.whole(centres.shape)):
+        windows = np.s_[tile.top : tile.bottom + 2 * reach, tile.left : tile.right + 2 * reach]
+        clean, other = (to_unit(np.atleast_3d(each[windows])) for each in (reference, pixels))
+        score = 1.0
+        if not np.array_equal(clean, other):
+            score = structural_similarity(
+                clean, other, win_size=2 * reach + 1, data_range=1, channel_axis=2
+            )
+        total += float(score) * math.prod(tile.clipped(centres.shape).shape)
+        yield tile.top / len(pixels)
+    return total / math.prod(centres.shape)
+
+
+def _tiles(box: Box) -> Iterator[Box]:
+    """The tiles of one fixed grid that touch `box`."""
+    for top in range(box.top // _TILE * _TILE, box.bottom, _TILE):
+        for left in range(box.left // _TILE * _TILE, box.right, _TILE):
+            yield Box(top, left, top + _TILE, left + _TILE)
+
+
+def _check_shapes(reference: np.ndarray, pixels: np.ndarray) -> None:
+    if reference.shape != pixels.shape:
+        raise InpaintError(
+            f"the reference is {_describe(reference)}, but the picture is {_describe(pixels)}"
+        )
+
+
+def _describe(pixels: np.ndarray) -> str:
+    return f"{pixels.shape[1]}x{pixels.shape[0]} {'colour' if pixels.ndim == 3 else 'grey'}"

@@ -1,0 +1,36 @@
+"""Measures a run from outside, so that a solver never sees the original."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from inpaint_app.core.lab.metrics import PsnrMeter
+from inpaint_app.core.pipeline import Progress
+from inpaint_app.core.pixels import white_level
+
+
+class CurvePoint(NamedTuple):
+    """One step of a run. The residual and the kernel width are fractions of white."""
+
+    iteration: int
+    seconds: float
+    residual: float
+    kernel_width: float | None
+    psnr: float | None  # None without a clean reference
+
+
+class RunObserver:
+    """Must see every step of one run, since it measures only what each step changed."""
+
+    def __init__(self, reference: np.ndarray | None) -> None:
+        self._meter = None if reference is None else PsnrMeter(reference)
+
+    def observe(self, progress: Progress) -> CurvePoint:
+        step, white = progress.step, white_level(progress.pixels.dtype)
+        return CurvePoint(
+            step.iteration,
+            step.seconds,
+            step.residual / white,
+            None if step.kernel_width is None else step.kernel_width / white,
+            self._meter.measure(progress.pixels, progress.changed) if self._meter else None,
+        )

@@ -1,0 +1,1 @@
+"""The noise lab: its panels, its curves, and the window that compares solvers."""
