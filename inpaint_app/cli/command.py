@@ -1,0 +1,91 @@
+"""Reading the command line, and running a subcommand with its faults turned into one line."""
+
+import argparse
+import os
+import signal
+import sys
+import threading
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from importlib import import_module
+from pathlib import Path
+from typing import NoReturn
+
+from inpaint_app import __version__
+from inpaint_app.cli.terminal import say
+from inpaint_app.core.errors import InpaintError
+
+FAILED, MISUSED, INTERRUPTED = 1, 2, 130
+
+# Each is a module of this package, with `add_arguments(parser)` and `run(arguments)`.
+SUBCOMMANDS = {
+    "restore": "repair pictures, or whole folders of them",
+    "damage": "add a mask, a stamp and noise to a clean picture",
+    "compare": "run several solvers on one picture, for a table and a contact sheet",
+    "desktop-entry": "add Inpaint to the applications menu on Linux",
+}
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        say(f"{self.prog}: {message} (see {self.prog} --help)")
+        sys.exit(MISUSED)
+
+
+def run_subcommand(name: str, words: Sequence[str]) -> int:
+    try:
+        with _interrupt_on_termination():
+            module = import_module(f"inpaint_app.cli.{name.replace('-', '_')}")
+            summary = SUBCOMMANDS[name]
+            # No abbreviations: a flag that is added later would break them.
+            parser = _Parser(
+                f"inpaint {name}", description=summary.capitalize() + ".", allow_abbrev=False
+            )
+            module.add_arguments(parser)
+            status = module.run(parser.parse_intermixed_args(words))
+            sys.stdout.flush()
+            return status
+    except InpaintError as error:
+        say(f"inpaint: {error}")
+    except MemoryError:
+        say("inpaint: out of memory")
+    except KeyboardInterrupt:
+        say("inpaint: interrupted")
+        return INTERRUPTED
+    except BrokenPipeError:  # the reader has gone, as `head` does
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    return FAILED
+
+
+def file_to_open(words: Sequence[str]) -> Path | None:
+    """The file of `inpaint [FILE]`. Answers `--help` and `--version`, and exits."""
+    listing = "\n".join(f"  {name:15}{summary}" for name, summary in SUBCOMMANDS.items())
+    parser = _Parser(
+        "inpaint",
+        usage="inpaint [FILE]\n       inpaint COMMAND ...",
+        description="Restores damaged photos. Without a command, it opens the window.",
+        epilog=f"commands:\n{listing}\n\n`inpaint COMMAND --help` lists a command's options.",
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+        allow_abbrev=False,
+    )
+    parser.add_argument("file", nargs="?", type=Path, metavar="FILE", help="a picture or a project")
+    parser.add_argument("--version", action="version", version=f"inpaint {__version__}")
+    arguments, extra = parser.parse_known_args(words)
+    if arguments.file and not arguments.file.suffix and not os.path.lexists(arguments.file):
+        parser.error(f"{arguments.file} is neither a file nor a command ({', '.join(SUBCOMMANDS)})")
+    if extra:
+        parser.error(f"unexpected {extra[0]}: the window opens one file, and takes no options")
+    return arguments.file
+
+
+@contextmanager
+def _interrupt_on_termination() -> Iterator[None]:
+    """Let `kill` unwind as Ctrl-C does, so that it leaves no partial file either."""
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    previous = signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGTERM, previous)

@@ -1,0 +1,150 @@
+"""`inpaint restore`: its options, and the batch that they describe."""
+
+import argparse
+from contextlib import closing
+
+import solvers
+from inpaint_app.cli import find_damage
+from inpaint_app.cli.terminal import say
+from inpaint_app.cli.values import whole_number
+from inpaint_app.core.errors import InpaintError
+from inpaint_app.core.pipeline import RestoreSettings
+
+_DEFAULTS = RestoreSettings()
+_QUALITIES = ("fast", "balanced", "best")
+_FORMATS = ("png", "tif", "tiff", "jpg", "jpeg", "webp")
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.usage = "inpaint restore INPUT... -o OUT [--mask MASK] [options]"
+    parser.epilog = "Without --denoise, no pixel outside the mask changes."
+    parser.add_argument("inputs", nargs="+", metavar="INPUT", help="pictures, or folders of them")
+    parser.add_argument("-o", "--output", required=True, metavar="OUT", help="a file or a folder")
+
+    add = parser.add_argument_group("the mask").add_argument
+    add(
+        "--mask",
+        help="white is filled: one file for all, or a folder of files named NAME or NAME_mask",
+    )
+    add("--invert-mask", action="store_true", help="fill where the mask is black")
+    add("--grow", type=whole_number(0), default=0, metavar="N", help="widen the mask by N pixels")
+    add("--save-mask", metavar="OUT", help="also write the mask that was used: a file or a folder")
+
+    find_damage.add_arguments(parser)
+
+    add = parser.add_argument_group("the solver").add_argument
+    add(
+        "--solver",
+        choices=list(solvers.METHODS),
+        default=_DEFAULTS.solver,
+        metavar="NAME",
+        help=f"{', '.join(solvers.METHODS)} (default: {_DEFAULTS.solver}, the photo solver)",
+    )
+    add(
+        "--rank",
+        type=whole_number(1),
+        metavar="N",
+        help="of a whole-matrix solver (default: automatic)",
+    )
+    add(
+        "--quality",
+        choices=_QUALITIES,
+        help=f"trades time for accuracy (default: {_DEFAULTS.quality})",
+    )
+    add(
+        "--denoise",
+        action="store_true",
+        help="also remove noise and outliers; levels are estimated",
+    )
+    add("--grain", action="store_true", help="give the fill the grain that surrounds it")
+    add(
+        "--seed",
+        type=whole_number(0),
+        default=0,
+        metavar="N",
+        help="equal seeds give equal results",
+    )
+
+    add = parser.add_argument_group("the output").add_argument
+    add(
+        "--format",
+        type=lambda text: text.lower().removeprefix("."),
+        choices=_FORMATS,
+        metavar="EXT",
+        help="png, tif, jpg or webp, for a folder (default: the input's, or else png)",
+    )
+    add(
+        "--output-quality",
+        type=whole_number(1, 100),
+        metavar="1..100",
+        help="of JPEG and WebP (default: as the input was saved)",
+    )
+    add("--overwrite", action="store_true", help="replace outputs that exist")
+    add("--skip-existing", action="store_true", help="leave outputs that exist, to resume a batch")
+    add(
+        "--reference",
+        metavar="FILE",
+        help="a clean original, or a folder, to measure PSNR and SSIM",
+    )
+    add("--json", action="store_true", help="print a report for programs on standard output")
+    add("--scheduler", metavar="ADDRESS", help="run the files on this Dask cluster")
+
+
+def run(arguments: argparse.Namespace) -> int:
+    from inpaint_app.cli.batch_report import BatchReport
+    from inpaint_app.core.batch import Existing, Places, Recipe, plan_batch, run_batch
+
+    with BatchReport(as_json=arguments.json) as report:
+        _refuse_contradictions(arguments)
+        recipe = Recipe(
+            _settings(arguments),
+            find_damage.settings_from(arguments),
+            arguments.invert_mask,
+            arguments.grow,
+            arguments.output_quality,
+        )
+        places = Places(
+            arguments.inputs,
+            arguments.output,
+            arguments.mask,
+            arguments.reference,
+            arguments.save_mask,
+            suffix=arguments.format and f".{arguments.format}",
+        )
+        tasks = plan_batch(places, mask_optional=recipe.works_without_mask)
+        existing = Existing.SKIP if arguments.skip_existing else Existing.REFUSE
+        existing = Existing.OVERWRITE if arguments.overwrite else existing
+        if arguments.scheduler:
+            from inpaint_app.core.batch.cluster import run_on_cluster
+
+            events = run_on_cluster(tasks, recipe, existing, arguments.scheduler)
+        else:
+            events = run_batch(tasks, recipe, existing)
+        with closing(events):
+            report.follow(tasks, events)
+    return int(report.any_failed)
+
+
+def _refuse_contradictions(arguments: argparse.Namespace) -> None:
+    if arguments.overwrite and arguments.skip_existing:
+        raise InpaintError("choose one of --overwrite and --skip-existing")
+    if arguments.invert_mask and arguments.mask is None:
+        raise InpaintError("--invert-mask needs --mask")
+    if "" in (*arguments.inputs, arguments.output, arguments.mask, arguments.save_mask):
+        raise InpaintError("a path is empty")  # an unset variable would mean the current folder
+
+
+def _settings(arguments: argparse.Namespace) -> RestoreSettings:
+    method = solvers.METHODS[arguments.solver]
+    accepted = {option.name for option in method.options} | ({"rank"} if method.has_rank else set())
+    for name in ("rank", "quality", "grain"):
+        if getattr(arguments, name) and name not in accepted:
+            say(f"inpaint: {method.name} has no {name}, so --{name} is ignored")
+    return RestoreSettings(
+        solver=method.name,
+        rank=arguments.rank,
+        denoise=arguments.denoise,
+        grain=arguments.grain,
+        quality=arguments.quality or _DEFAULTS.quality,
+        seed=arguments.seed,
+    )

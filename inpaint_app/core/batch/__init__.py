@@ -1,0 +1,19 @@
+"""Restoring files: which go where, the job for each, and running the jobs."""
+
+from inpaint_app.core.batch.job import Recipe
+from inpaint_app.core.batch.plan import Places, Task, plan_batch
+from inpaint_app.core.batch.report import Report, Status, summary
+from inpaint_app.core.batch.run import Advance, Existing, run_batch
+
+__all__ = [
+    "Advance",
+    "Existing",
+    "Places",
+    "Recipe",
+    "Report",
+    "Status",
+    "Task",
+    "plan_batch",
+    "run_batch",
+    "summary",
+]

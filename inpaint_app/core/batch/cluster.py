@@ -1,0 +1,139 @@
+"""The same batch on a Dask cluster. Files travel as bytes, so the machines share no disk."""
+
+from __future__ import annotations
+
+import logging
+import warnings
+from collections import deque
+from collections.abc import Generator, Sequence
+from contextlib import suppress
+from pathlib import Path
+from time import monotonic
+from typing import TYPE_CHECKING
+
+import inpaint_app
+from inpaint_app.core.batch.job import Inputs, Product, Recipe, restore_file
+from inpaint_app.core.batch.plan import Task
+from inpaint_app.core.batch.report import Report
+from inpaint_app.core.batch.run import Advance, Existing, deliver, failure, settled_beforehand
+from inpaint_app.core.errors import InpaintError
+from inpaint_app.core.files import InMemoryFile, naming
+from inpaint_app.core.files.faults import first_line
+from inpaint_app.core.steps import finish
+
+if TYPE_CHECKING:
+    from distributed import Client, Future
+
+CONNECT_SECONDS = 10.0
+WORKERLESS_SECONDS = 120.0
+_POLL_SECONDS = 1.0
+_FILES_PER_THREAD = 2  # one running and one waiting, so memory does not grow with the batch
+
+
+def run_on_cluster(
+    tasks: Sequence[Task], recipe: Recipe, existing: Existing, address: str
+) -> Generator[Advance | Report, None, None]:
+    """Like `run_batch`, but reports come in the order in which files finish.
+
+    The scheduler keeps each file until its result is back, so it reruns those of a lost worker.
+    """
+    with _connect(address) as client:
+        waiting = deque(tasks)
+        running: dict[Future, Task] = {}
+        staffed = monotonic()
+        while waiting or running:
+            threads = _thread_count(client, address)
+            staffed = monotonic() if threads else staffed
+            if monotonic() - staffed > WORKERLESS_SECONDS:
+                raise InpaintError(f"the scheduler at {address} has no workers")
+            while waiting and len(running) < _FILES_PER_THREAD * max(threads, 1):
+                task = waiting.popleft()
+                started = settled_beforehand(task, existing) or _submit(client, task, recipe)
+                if isinstance(started, Report):
+                    yield started
+                else:
+                    running[started] = task
+            if running:
+                yield Advance(next(iter(running.values())), 0.0)
+                for future in _finished(list(running)):
+                    yield _collect(future, running.pop(future), existing)
+
+
+def _connect(address: str) -> Client:
+    try:
+        import distributed
+    except ImportError as error:
+        raise InpaintError("--scheduler needs Dask: pip install distributed") from error
+    logging.getLogger("distributed").setLevel(logging.CRITICAL)  # its faults reach us as errors
+    warnings.filterwarnings("ignore", message="Sending large graph")
+    try:
+        return distributed.Client(address, timeout=CONNECT_SECONDS)
+    except (OSError, ValueError, TypeError, RuntimeError) as error:
+        raise InpaintError(
+            f"cannot reach a scheduler at {address} ({first_line(error)})"
+        ) from error
+
+
+def _thread_count(client: Client, address: str) -> int:
+    try:
+        if client.status == "running":
+            return sum(client.nthreads().values())
+    except OSError:
+        pass
+    raise InpaintError(f"lost the scheduler at {address}; finished files are kept")
+
+
+def _submit(client: Client, task: Task, recipe: Recipe) -> Future | Report:
+    try:
+        mask, reference = (path and _content(path) for path in (task.mask, task.reference))
+        inputs = Inputs(_content(task.source), mask, reference)
+    except InpaintError as error:
+        return failure(task, error)
+    return client.submit(_Job(task, inputs, recipe), pure=False)
+
+
+def _content(path: Path) -> InMemoryFile:
+    with naming(path, "read"):
+        return InMemoryFile(str(path), path.read_bytes())
+
+
+class _Job:
+    """One opaque callable, since Dask would look for keys inside arguments that are tuples."""
+
+    __name__ = "restore"
+
+    def __init__(self, task: Task, inputs: Inputs, recipe: Recipe) -> None:
+        self._arguments = task, inputs, recipe
+        self._version = inpaint_app.__version__
+
+    def __call__(self) -> Product | Report:
+        task = self._arguments[0]
+        try:
+            if self._version != inpaint_app.__version__:  # its pixels could differ
+                versions = f"{inpaint_app.__version__}, not {self._version}"
+                raise InpaintError(f"{task.source}: a worker has Inpaint {versions}")
+            return finish(restore_file(*self._arguments))
+        except InpaintError as error:
+            return failure(task, error)
+
+
+def _finished(futures: list[Future]) -> list[Future]:
+    import distributed
+
+    with suppress(TimeoutError, distributed.CancelledError):
+        distributed.wait(futures, _POLL_SECONDS, "FIRST_COMPLETED")
+    return [future for future in futures if future.done()]
+
+
+def _collect(future: Future, task: Task, existing: Existing) -> Report:
+    try:
+        outcome = future.result()
+    except ModuleNotFoundError as error:
+        cause = f"install Inpaint on the scheduler and on every worker ({error})"
+        return failure(task, InpaintError(f"{task.source}: {cause}"))
+    except Exception as error:
+        cause = f"the cluster could not restore it ({first_line(error)})"
+        return failure(task, InpaintError(f"{task.source}: {cause}"))
+    finally:
+        future.release()
+    return outcome if isinstance(outcome, Report) else deliver(task, outcome, existing)

@@ -1,0 +1,39 @@
+"""Pictures and masks, from files and back, with nothing lost on the way."""
+
+from inpaint_app.core.files.atomic import atomic_write, check_writable
+from inpaint_app.core.files.colour import display_rgb
+from inpaint_app.core.files.faults import naming
+from inpaint_app.core.files.limits import MAX_PIXELS, check_size
+from inpaint_app.core.files.masks import encode_mask, mask_hint, mask_of, read_mask, write_mask
+from inpaint_app.core.files.picture import Metadata, Picture
+from inpaint_app.core.files.reading import (
+    READ_SUFFIXES,
+    InMemoryFile,
+    format_by_content,
+    read_picture,
+)
+from inpaint_app.core.files.writing import WRITE_SUFFIXES, encode_picture, format_of, write_picture
+
+__all__ = [
+    "MAX_PIXELS",
+    "READ_SUFFIXES",
+    "WRITE_SUFFIXES",
+    "InMemoryFile",
+    "Metadata",
+    "Picture",
+    "atomic_write",
+    "check_size",
+    "check_writable",
+    "display_rgb",
+    "encode_mask",
+    "encode_picture",
+    "format_by_content",
+    "format_of",
+    "mask_hint",
+    "mask_of",
+    "naming",
+    "read_mask",
+    "read_picture",
+    "write_mask",
+    "write_picture",
+]

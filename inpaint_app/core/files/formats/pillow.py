@@ -1,0 +1,65 @@
+"""What the formats that Pillow decodes have in common."""
+
+import io
+from collections.abc import Callable
+from typing import Any, BinaryIO, TypeVar
+
+import numpy as np
+from PIL import Image
+
+from inpaint_app.core.files.colour import from_cmyk
+from inpaint_app.core.files.limits import MAX_PIXELS, check_size, too_large
+from inpaint_app.core.files.picture import Metadata, Picture
+
+Opened = TypeVar("Opened", bound=Image.Image)
+
+Image.MAX_IMAGE_PIXELS = MAX_PIXELS  # Pillow's own limit is below the size of real scans
+
+
+def open_checked(plugin: Callable[[BinaryIO], Opened], file: BinaryIO) -> Opened:
+    """Read the header alone, and check the size that it claims."""
+    try:
+        image = plugin(file)
+    except Image.DecompressionBombError as error:
+        raise too_large(f"over {2 * MAX_PIXELS // 10**6} MP") from error
+    check_size(*image.size, bytes_per_pixel=1 if image.mode in ("1", "L") else 4)
+    return image
+
+
+def metadata_of(info: dict[Any, Any]) -> Metadata:
+    xmp = info.get("xmp")
+    return Metadata(
+        icc_profile=info.get("icc_profile") or None,
+        exif=info.get("exif") or None,
+        xmp=(xmp.encode() if isinstance(xmp, str) else xmp) or None,
+    )
+
+
+def decode(image: Image.Image, metadata: Metadata) -> Picture:
+    """The pixels as they are stored, not yet turned upright."""
+    image.load()
+    if image.mode == "CMYK":
+        inks = np.asarray(image)
+        return from_cmyk(inks, Picture(inks, metadata=metadata))
+    mode = "L" if image.mode in ("1", "L", "LA") else "RGB"
+    mode += "A" if image.has_transparency_data else ""
+    samples = np.asarray(image if image.mode == mode else image.convert(mode))
+    return Picture.from_samples(samples, metadata).with_metadata(bilevel=image.mode == "1")
+
+
+def first_of(picture: Picture, count: int, noun: str = "frames") -> Picture:
+    return (
+        picture.with_notice(f"it holds {count} {noun}; only the first is used")
+        if count > 1
+        else picture
+    )
+
+
+def save(samples: np.ndarray, format_name: str, metadata: Metadata, **options: Any) -> bytes:
+    """Encode 8-bit samples. Pillow drops whatever metadata it is not handed."""
+    exif = metadata.exif and b"Exif\0\0" + metadata.exif
+    blocks = {"icc_profile": metadata.icc_profile, "exif": exif, "xmp": metadata.xmp}
+    buffer = io.BytesIO()
+    given = {name: block for name, block in blocks.items() if block}
+    Image.fromarray(samples).save(buffer, format_name, **given, **options)
+    return buffer.getvalue()

@@ -1,0 +1,22 @@
+"""The size limit, which every decoder checks on the header alone."""
+
+from inpaint_app.core.errors import InpaintError
+from inpaint_app.core.memory import require_memory
+
+MAX_PIXELS = 500_000_000
+_DECODING_COPIES = 3  # the decoder's buffer, the array, and the array turned upright
+
+
+def check_size(width: int, height: int, bytes_per_pixel: int = 0) -> None:
+    """Refuse a picture that is past the limit, or that would not fit in memory to decode."""
+    if width < 1 or height < 1:
+        raise InpaintError(f"it claims {width}x{height} pixels, so it holds no picture")
+    if width * height > MAX_PIXELS:
+        raise too_large(f"{width}x{height} pixels ({width * height / 1e6:,.0f} MP)")
+    if bytes_per_pixel:
+        needed = _DECODING_COPIES * width * height * bytes_per_pixel
+        require_memory(needed, f"decoding {width}x{height} pixels")
+
+
+def too_large(claim: str) -> InpaintError:
+    return InpaintError(f"too large: it claims {claim}; the limit is {MAX_PIXELS // 10**6} MP")

@@ -1,0 +1,58 @@
+"""Writing a picture, and saying what the chosen format cannot hold."""
+
+from dataclasses import replace
+from importlib import import_module
+from pathlib import Path
+
+from inpaint_app.core.errors import InpaintError
+from inpaint_app.core.files.atomic import atomic_write
+from inpaint_app.core.files.faults import first_line, naming
+from inpaint_app.core.files.picture import Picture
+
+WRITE_SUFFIXES = {
+    ".png": "png",
+    ".tif": "tiff",
+    ".tiff": "tiff",
+    ".jpg": "jpeg",
+    ".jpeg": "jpeg",
+    ".jpe": "jpeg",
+    ".jfif": "jpeg",
+    ".webp": "webp",
+}
+
+
+def format_of(path: Path | str) -> str:
+    """The format that a file of this name is written in."""
+    name = WRITE_SUFFIXES.get(Path(path).suffix.lower())
+    with naming(path, "write"):
+        if name is None:
+            raise InpaintError("cannot write that format: use .png, .tif, .jpg or .webp")
+    return name
+
+
+def write_picture(
+    picture: Picture, path: Path | str, *, overwrite: bool = False, quality: int | None = None
+) -> tuple[str, ...]:
+    """Write atomically, in the format of the suffix. Returns what that format could not hold."""
+    name = format_of(path)
+    with atomic_write(path, overwrite=overwrite) as file:
+        data, notices = encode_picture(picture, name, quality)
+        file.write(data)
+    return notices
+
+
+def encode_picture(
+    picture: Picture, format_name: str, quality: int | None = None
+) -> tuple[bytes, tuple[str, ...]]:
+    """A file's content, and what it could not hold. `quality`, 1 to 100, is for JPEG and WebP."""
+    if quality is not None and not 1 <= quality <= 100:
+        raise InpaintError(f"the quality is {quality}, and must be from 1 to 100")
+    writer = import_module(f"inpaint_app.core.files.formats.{format_name}")
+    try:
+        fitted = writer.fit(replace(picture, notices=()), quality)
+        return writer.encode(fitted, quality), fitted.notices
+    except (InpaintError, MemoryError):
+        raise
+    except Exception as error:  # metadata from a damaged file can upset any encoder
+        cause = first_line(error)
+        raise InpaintError(f"cannot encode it as {format_name.upper()} ({cause})") from error

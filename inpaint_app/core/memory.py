@@ -1,0 +1,78 @@
+"""Refusing, before it starts, work that would not fit in memory."""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Iterator
+from contextlib import suppress
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import numpy as np
+import psutil
+
+import solvers
+from inpaint_app.core.errors import InpaintError
+
+if TYPE_CHECKING:
+    from inpaint_app.core.pipeline import RestoreSettings
+
+_PATCH_WORKSPACE = 400 * 2**20
+_MATRIX_WORKSPACE = 150 * 2**20
+_MATRIX_BYTES_PER_SAMPLE = 48
+_DETECTION_WORKSPACE = 200 * 2**20
+_DETECTION_BYTES_PER_PIXEL = 30
+_CGROUP = Path("/sys/fs/cgroup")
+
+
+def check_restore_fits(pixels: np.ndarray, settings: RestoreSettings) -> None:
+    """Refuse to restore `pixels` if the solver would run out of memory."""
+    rows, columns = pixels.shape[:2]
+    require_memory(
+        restore_bytes(pixels, settings), f"restoring {columns}x{rows} pixels with {settings.solver}"
+    )
+
+
+def check_detection_fits(pixels: np.ndarray) -> None:
+    """Refuse to look for damage in `pixels` if the analysis would run out of memory."""
+    rows, columns = pixels.shape[:2]
+    needed = _DETECTION_WORKSPACE + _DETECTION_BYTES_PER_PIXEL * rows * columns
+    require_memory(needed, f"finding damage in {columns}x{rows} pixels")
+
+
+def restore_bytes(pixels: np.ndarray, settings: RestoreSettings) -> int:
+    """The memory that a restoration needs on top of the picture itself."""
+    copy_and_masks = pixels.nbytes + 2 * pixels.shape[0] * pixels.shape[1]
+    method = solvers.METHODS.get(settings.solver)
+    if method is not None and method.has_rank:  # it holds the whole matrix, several times over
+        return copy_and_masks + _MATRIX_WORKSPACE + _MATRIX_BYTES_PER_SAMPLE * pixels.size
+    return copy_and_masks + _PATCH_WORKSPACE + (4 * pixels.size if settings.denoise else 0)
+
+
+def require_memory(needed: int, task: str) -> None:
+    """Raise if `task`, a phrase such as "decoding it", needs more bytes than are free."""
+    free = available_bytes()
+    if needed > free:
+        raise InpaintError(f"{task} needs {_in_words(needed)} of memory; {_in_words(free)} is free")
+
+
+def available_bytes() -> int:
+    return max(min([psutil.virtual_memory().available, *_room_under_limits()]), 0)
+
+
+def _room_under_limits() -> Iterator[int]:
+    """A container or `ulimit -v` may allow far less than the machine has."""
+    if sys.platform != "linux":
+        return
+    with suppress(OSError, ValueError, KeyError):  # no control group, or a limit of "max"
+        limit = int((_CGROUP / "memory.max").read_text())
+        usage = dict(line.split() for line in (_CGROUP / "memory.stat").read_text().splitlines())
+        yield limit - int(usage["anon"])
+    process = psutil.Process()
+    address_limit, _ = process.rlimit(psutil.RLIMIT_AS)
+    if address_limit != psutil.RLIM_INFINITY:
+        yield address_limit - process.memory_info().vms
+
+
+def _in_words(size: int) -> str:
+    return f"{size / 2**30:.1f} GiB" if size >= 2**30 else f"{size / 2**20:.0f} MiB"
