@@ -14,6 +14,7 @@ class Report(NamedTuple):
     kernel_width: float | None
     progress: float
     stop_reason: StopReason | None = None
+    paused: bool = False  # the step is not over: this is only a chance to cancel
 
 
 class Algorithm(Protocol):
@@ -29,10 +30,11 @@ def run(start: Callable[[], Algorithm]) -> Generator[Result, None, None]:
         report = algorithm.step()
         seconds += perf_counter() - resumed
         progress = 1.0 if report.stop_reason else report.progress
-        history.append(
-            Step(len(history) + 1, seconds, report.residual, report.kernel_width, progress)
-        )
-        yield Result(algorithm.estimate(), tuple(history), report.stop_reason)
+        iteration = len(history) + (not report.paused)
+        step = Step(iteration, seconds, report.residual, report.kernel_width, progress)
+        yield Result(algorithm.estimate(), (*history, step), report.stop_reason, report.paused)
+        if not report.paused:
+            history.append(step)
         if report.stop_reason:
             return
         resumed = perf_counter()

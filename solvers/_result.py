@@ -43,9 +43,14 @@ class Result:
     """The state of a run after a step. Arrays are built when first asked for."""
 
     def __init__(
-        self, estimate: Estimate, history: Sequence[Step], stop_reason: StopReason | None
+        self,
+        estimate: Estimate,
+        history: Sequence[Step],
+        stop_reason: StopReason | None,
+        paused: bool = False,
     ) -> None:
         self._estimate = estimate
+        self._paused = paused
         self.history = history
         self.stop_reason = stop_reason  # None while the run goes on
 
@@ -64,10 +69,23 @@ class Result:
         """U and V, whose product is the estimate. None for `hq-patch`."""
         return self._estimate.factors
 
+    @property
+    def rank(self) -> int | None:
+        """The rank that was given or chosen. None for `hq-patch`."""
+        factors = self.factors
+        return None if factors is None else factors[0].shape[1]
+
     def predict(self, rows: ArrayLike, cols: ArrayLike) -> np.ndarray:
-        """Chosen entries of the estimate, without building all of it."""
-        return self._estimate.entries(*np.broadcast_arrays(rows, cols))
+        """`matrix[rows, cols]` for whole-number indices, without building the matrix."""
+        indices = np.broadcast_arrays(rows, cols)
+        if any(index.size and index.dtype.kind not in "iu" for index in indices):
+            raise ValueError("rows and cols must be whole numbers")
+        return self._estimate.entries(*(index.astype(np.intp, copy=False) for index in indices))
 
     def changes(self) -> Iterator[Block]:
         """Pairs of `(row_slice, column_slice)` and values, which cover what this step changed."""
-        return self._estimate.changes()
+        return iter(()) if self._paused else self._estimate.changes()
+
+    def __repr__(self) -> str:
+        state = self.stop_reason or "running"
+        return f"<Result: {state}, iteration {self.history[-1].iteration}, rank {self.rank}>"

@@ -43,6 +43,86 @@ _PATCH_OPTIONS = (
     Option("grain", "Match grain", "Give the fill the grain that surrounds it.", bool, False),
 )
 
+_SHARED_OPTIONS = (
+    Option("max_iterations", "Iterations", "Stop after this many iterations.", int, 500, 1, 10**6),
+    Option(
+        "tolerance",
+        "Tolerance",
+        "Stop when an iteration moves the estimate by less than this share of the residual.",
+        float,
+        None,
+        0,
+    ),
+    Option(
+        "ridge",
+        "Ridge",
+        "Shrinks the factors, against overfitting. In the data's units; 0 turns it off.",
+        float,
+        None,
+        0,
+    ),
+    Option(
+        "anchor",
+        "Anchor",
+        "The weight with which a picture's holes are drawn to a smooth fill; 0 turns it off.",
+        float,
+        None,
+        0,
+        1,
+    ),
+    Option(
+        "start",
+        "Start",
+        "The first factors: from a smooth fill (pictures), from the observed entries' spectrum, "
+        "Gaussian, or the paper's small uniform values.",
+        str,
+        "auto",
+        choices=("auto", "smooth", "spectral", "random", "paper"),
+    ),
+    Option(
+        "literal",
+        "As printed",
+        "Follow the paper to the letter: its start, its absolute thresholds, no acceleration.",
+        bool,
+        False,
+    ),
+)
+_UNITS = "In the data's units: white is 255 in an 8-bit picture."
+_KERNEL_OPTIONS = (
+    Option(
+        "eta", "Eta (η)", "Kernel width per interquartile range of the residual.", float, 2.0, 0
+    ),
+    Option("xi", "Xi (ξ)", f"The least adaptive kernel width. {_UNITS}", float, None, 0),
+    Option(
+        "kernel_width",
+        "Fixed kernel width",
+        f"Replaces the adaptive width. {_UNITS}",
+        float,
+        None,
+        1e-12,
+    ),
+    Option(
+        "switch_tolerance",
+        "Switch tolerance",
+        "Take least-squares steps until one changes the residual by less than this share.",
+        float,
+        None,
+        0,
+    ),
+)
+_SCALED = Option("scaled", "Scaled directions", "Precondition by the other factor.", bool, True)
+_BETA = Option(
+    "beta", "Beta (β)", "Sharpness of the log-cosh loss, per unit of the data.", float, None, 1e-12
+)
+
+
+def _whole_matrix(
+    name: str, label: str, summary: str, algorithm: str, *options: Option, robust: bool = True
+) -> Method:
+    options = (*options, *_SHARED_OPTIONS)
+    return Method(name, label, summary, robust, True, options, f"solvers._matrix.{algorithm}")
+
+
 _ROWS = (
     Method(
         "hq-patch",
@@ -52,6 +132,45 @@ _ROWS = (
         has_rank=False,
         options=_PATCH_OPTIONS,
         _algorithm="solvers._patches.solver:PatchSolver",
+    ),
+    _whole_matrix(
+        "hq-asd",
+        "HQ-ASD",
+        "The paper's fast solver: alternating steepest descent on the correntropy loss.",
+        "asd:hq_asd",
+        *_KERNEL_OPTIONS,
+        _SCALED,
+    ),
+    _whole_matrix(
+        "hq-pf",
+        "HQ-PF",
+        "The paper's parallel solver: each row and column is fitted under the correntropy loss.",
+        "pf:hq_pf",
+        *_KERNEL_OPTIONS,
+    ),
+    _whole_matrix(
+        "asd", "ASD", "Alternating steepest descent, least squares.", "asd:asd", robust=False
+    ),
+    _whole_matrix(
+        "scaled-asd",
+        "Scaled ASD",
+        "Alternating steepest descent along scaled directions, least squares.",
+        "asd:scaled_asd",
+        robust=False,
+    ),
+    _whole_matrix(
+        "pf", "PF", "Power factorisation: alternating least squares.", "pf:pf", robust=False
+    ),
+    _whole_matrix("l1-pf", "L1-PF", "Power factorisation by least absolute errors.", "pf:l1_pf"),
+    _whole_matrix(
+        "bmfc", "BMFC", "Both factors at once, under the log-cosh loss.", "bmfc:bmfc", _BETA
+    ),
+    _whole_matrix(
+        "ciht",
+        "CIHT",
+        "Iterative hard thresholding under the correntropy loss.",
+        "ciht:ciht",
+        *_KERNEL_OPTIONS,
     ),
 )
 

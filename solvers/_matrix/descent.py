@@ -1,0 +1,34 @@
+"""One iteration of any method: new weights, the method's sweep, and a step of momentum."""
+
+from solvers._matrix.fit import Fit
+from solvers._matrix.layout import Factors
+from solvers._matrix.schedule import Schedule
+from solvers._matrix.settings import Recipe
+from solvers._matrix.tasks import Task
+
+_MOST_MOMENTUM = 0.9
+
+
+class Descent:
+    def __init__(self, fit: Fit, recipe: Recipe, schedule: Schedule, literal: bool = False) -> None:
+        self.fit, self._recipe, self._schedule, self._literal = fit, recipe, schedule, literal
+        self._swept: Factors = fit.factors
+        self._streak = 0
+        schedule.observe(fit)
+
+    def iterate(self) -> Task[None]:
+        fit, schedule = self.fit, self._schedule
+        loss = schedule.loss()
+        fit.ridge, fit.anchor = schedule.ridge(loss), schedule.anchor(fit)
+        cost = yield from fit.reweigh(loss)
+        before, swept = self._swept, (yield from self._recipe.sweep(fit, self._literal))
+        self._swept = swept
+        # Nesterov's extrapolation of both factors. Wide holes make long, flat valleys in the
+        # cost, along which sweeps alone creep. It is withdrawn whenever it would raise the cost.
+        momentum = 0 if self._literal else min(self._streak / (self._streak + 3), _MOST_MOMENTUM)
+        left, right = (new + momentum * (new - old) for new, old in zip(swept, before, strict=True))
+        self._streak += 1
+        if not (yield from fit.move_to((left, right))) <= cost and momentum:
+            self._streak = 0
+            yield from fit.move_to(swept)
+        schedule.observe(fit)

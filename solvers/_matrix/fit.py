@@ -1,0 +1,124 @@
+"""The state that the algorithms work on, and the passes over the entries that they share.
+
+With the weights W held, every algorithm lowers the same cost,
+
+    Σ W ∘ (X − U V)² + ridge · (‖U − Ū‖² + ‖V − V̄‖²),
+
+where Ū and V̄ repeat the mean row of each start factor. With W at its half-quadratic optimum this
+cost lies above the robust one and touches it, so that whatever lowers the one lowers the other.
+"""
+
+from collections.abc import Callable
+from typing import TypeVar
+
+import numpy as np
+
+from solvers._matrix.layout import Band, Factors, Layout
+from solvers._matrix.losses import Loss
+from solvers._matrix.tasks import PASS_COST, Task, each
+
+Output = TypeVar("Output")
+
+
+class Fit:
+    def __init__(self, layout: Layout, values: np.ndarray) -> None:
+        self.layout = layout
+        self.values = values
+        self.error = np.zeros(values.shape, values.dtype)
+        self.weights = np.zeros(values.shape, values.dtype)
+        self.scratch = np.empty_like(values)
+        self.loss = Loss()
+        self.ridge = 0.0
+        self.anchor = 0.0  # the weight of the holes, where `values` then holds a guess
+        self.held_out = np.empty(0, np.intp)  # places that get no weight
+        # Factors are replaced and never written to, because results hold on to them.
+        self.factors: Factors = (np.empty(0), np.empty(0))
+        self.centres: Factors = self.factors
+
+    def start_at(self, factors: Factors) -> Task[None]:
+        left, right = (np.ascontiguousarray(factor, self.values.dtype) for factor in factors)
+        self.centres = (left.mean(axis=0), right.mean(axis=0))
+        yield from self.move_to((left, right))
+
+    def move_to(self, factors: Factors) -> Task[float]:
+        """Adopt factors and compute their error. Returns the cost under the present weights."""
+        self.factors = factors
+
+        def work(band: Band) -> float:
+            error = self.error[band.span]
+            band.product(factors, error)
+            np.subtract(self.values[band.span], error, out=error)
+            return self._weighted_square(band)
+
+        return sum((yield from self.on_bands(work))) + self._penalty()
+
+    def reweigh(self, loss: Loss) -> Task[float]:
+        """The half-quadratic step, W = G(X − U V). Returns the cost under the new weights."""
+        self.loss = loss
+
+        def work(band: Band) -> float:
+            weights = loss.weights(self.error[band.span], self.weights[band.span])
+            band.weigh_holes(weights, self.anchor)
+            if len(self.held_out):
+                offset = band.span.start * self.weights[0].size
+                first, last = np.searchsorted(self.held_out, [offset, offset + weights.size])
+                weights.put(self.held_out[first:last] - offset, 0)
+            return self._weighted_square(band)
+
+        return sum((yield from self.on_bands(work))) + self._penalty()
+
+    def weighted_error_times(self, other: np.ndarray, side: int) -> Task[np.ndarray]:
+        """(W ∘ E) `other` for side 0, and (W ∘ E)ᵀ `other` for side 1."""
+
+        def work(band: Band) -> np.ndarray:
+            return band.times(self._weighted_error(band), other, side)
+
+        return self.along(side, work)
+
+    def offset(self, side: int) -> np.ndarray:
+        """What the ridge penalises."""
+        return self.factors[side] - self.centres[side]
+
+    def on_bands(self, work: Callable[[Band], Output]) -> Task[list[Output]]:
+        outputs: list[Output] = []
+        yield from each(work, self.layout.bands, self._band_cost(), outputs.append)
+        return outputs
+
+    def along(self, side: int, work: Callable[[Band], np.ndarray]) -> Task[np.ndarray]:
+        """Join what bands find for each line: they have rows of their own, but share columns."""
+        if side == 0:
+            return np.concatenate((yield from self.on_bands(work)))
+        total: list[np.ndarray] = []
+
+        def add(part: np.ndarray) -> None:
+            total[:] = [np.add(total[0], part, out=part) if total else part]
+
+        yield from each(work, self.layout.bands, self._band_cost(), add)
+        return total[0]
+
+    def _band_cost(self) -> float:
+        per_entry = self.layout.cost * self.factors[0].shape[-1] + 2 * PASS_COST
+        return per_entry * self.values.size / len(self.layout.bands)
+
+    def _weighted_error(self, band: Band) -> np.ndarray:
+        span = band.span
+        return np.multiply(self.weights[span], self.error[span], out=self.scratch[span])
+
+    def _weighted_square(self, band: Band) -> float:
+        return float(np.vdot(self._weighted_error(band), self.error[band.span]))
+
+    def _penalty(self) -> float:
+        offsets = (self.offset(side) for side in (0, 1) if self.ridge)
+        return self.ridge * sum(float(np.vdot(offset, offset)) for offset in offsets)
+
+
+def with_side(factors: Factors, side: int, factor: np.ndarray) -> Factors:
+    return (factors[0], factor) if side else (factor, factors[1])
+
+
+def inverse_gram(factor: np.ndarray, ridge: float = 0.0) -> np.ndarray:
+    """(FᵀF + ridge · I)⁻¹, finite even if the factor is rank-deficient."""
+    gram = (factor.T @ factor).astype(np.float64)
+    rounding = 16 * np.finfo(factor.dtype).eps * gram.diagonal()
+    gram.flat[:: len(gram) + 1] += ridge + rounding + 1e-3 * rounding.max() + 1e-30
+    return np.linalg.inv(gram).astype(factor.dtype)

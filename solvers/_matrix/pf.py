@@ -1,0 +1,34 @@
+"""Power factorisation: HQ-PF (Algorithm 1), PF, and l1-PF (Zeng and So 2018).
+
+With one factor held, each row of the other is a small regression of its own.
+"""
+
+from functools import partial
+
+from solvers._matrix.fit import Fit, with_side
+from solvers._matrix.layout import Factors
+from solvers._matrix.losses import Shape
+from solvers._matrix.regression import regression_steps
+from solvers._matrix.settings import Recipe
+from solvers._matrix.solver import MatrixSolver
+from solvers._matrix.tasks import Task
+
+_LITERAL_ROUNDS = 100
+
+
+def sweep(fit: Fit, literal: bool, rounds: int = 1) -> Task[Factors]:
+    """Fit every row of U, then every column of V, by reweighted least squares.
+
+    The paper begins each regression afresh and runs it to convergence. Otherwise it goes on from
+    the last solution for a few `rounds`, since the other factor is about to move anyway.
+    """
+    rounds = _LITERAL_ROUNDS if literal else rounds
+    steps = yield from regression_steps(fit, 0, rounds, afresh=literal)
+    yield from fit.move_to(with_side(fit.factors, 0, fit.factors[0] + steps))
+    steps = yield from regression_steps(fit, 1, rounds, afresh=literal)
+    return with_side(fit.factors, 1, fit.factors[1] + steps)
+
+
+hq_pf = partial(MatrixSolver, Recipe(sweep, Shape.CORRENTROPY, narrowing=0.7))
+pf = partial(MatrixSolver, Recipe(sweep, Shape.SQUARE))
+l1_pf = partial(MatrixSolver, Recipe(sweep, Shape.ABSOLUTE, narrowing=0.7))

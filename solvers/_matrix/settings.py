@@ -1,0 +1,36 @@
+"""What sets one run apart: the method's recipe and the caller's options."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from solvers._matrix.fit import Fit
+from solvers._matrix.layout import Factors
+from solvers._matrix.losses import Shape
+from solvers._matrix.tasks import Task
+
+
+@dataclass(frozen=True)
+class Recipe:
+    # Finds factors of no higher cost, given a fit with fresh weights and whether to be literal.
+    # It may leave the fit's factors and error in any state.
+    sweep: Callable[[Fit, bool], Task[Factors]]
+    shape: Shape
+    narrowing: float = 0.85  # the loss's width keeps at least this share in each iteration
+    paper_switch: float = 1e-2  # the paper's ε₁ and ε₂, for literal runs
+    paper_tolerance: float = 1e-3
+
+
+@dataclass(frozen=True)
+class Settings:
+    """The options in the table of solvers. None is automatic."""
+
+    max_iterations: int = 500
+    tolerance: float | None = None
+    ridge: float | None = None
+    anchor: float | None = None
+    start: str = "auto"
+    literal: bool = False
+    eta: float = 2.0
+    xi: float | None = None
+    kernel_width: float | None = None
+    switch_tolerance: float | None = None

@@ -1,0 +1,94 @@
+"""Start values. They decide the result as much as the algorithm does, so all methods share them."""
+
+import numpy as np
+
+from solvers._matrix.dense import DenseLayout
+from solvers._matrix.fit import Fit
+from solvers._matrix.layout import Factors
+from solvers._matrix.losses import Loss, Shape
+from solvers._matrix.problem import Problem
+from solvers._matrix.smooth import smoothed
+from solvers._matrix.tasks import PASS_COST, Task
+
+_EXTRA_DIRECTIONS = 8
+
+
+def first_factors(
+    kind: str, problem: Problem, fit: Fit, rank: int, rng: np.random.Generator
+) -> Task[Factors]:
+    """A start of the given kind. The smooth one leaves its fill in the holes of `fit.values`."""
+    rows, columns = problem.layout.shape
+    if kind == "paper":
+        size = 0.001 / problem.unit**0.5
+        return size * rng.random((rows, rank)), size * rng.random((rank, columns)).T
+    if kind == "random":
+        size = rank**-0.25
+        return size * rng.standard_normal((rows, rank)), size * rng.standard_normal((columns, rank))
+    yield from fit.start_at(constant_factors(problem))
+    if kind == "smooth":
+        yield from fill_holes(problem, fit)
+        fit.weights.fill(1)
+        return (yield from leading_factors(fit, 1.0, rank, rng, rounds=1))
+    # The absolute loss clips the errors, so that outliers cannot take over the spectrum.
+    yield from fit.reweigh(Loss(Shape.ABSOLUTE, 3 * problem.spread))
+    return (yield from leading_factors(fit, rows * columns / problem.layout.count, rank, rng))
+
+
+def fill_holes(problem: Problem, fit: Fit) -> Task[None]:
+    """Put a smooth fill in the holes of the values, and the cleaned picture, centred, in the error."""
+    assert isinstance(problem.layout, DenseLayout)
+    values, error, observed = (
+        array.reshape(*problem.data_shape[:2], -1)
+        for array in (fit.values, fit.error, problem.layout.observed)
+    )
+    known = np.ascontiguousarray(observed[..., 0])
+    for channel in range(values.shape[2]):
+        picture = yield from smoothed(values[..., channel], known, 0.8 * problem.spread)
+        np.copyto(values[..., channel], picture, where=~known)
+        yield 2 * PASS_COST * picture.size
+        np.subtract(picture, problem.centre, out=error[..., channel])
+        yield 2 * PASS_COST * picture.size
+
+
+def constant_factors(problem: Problem) -> Factors:
+    rows, columns = problem.layout.shape
+    root = abs(problem.centre) ** 0.5
+    return np.full((rows, 1), root), np.full((columns, 1), np.copysign(root, problem.centre))
+
+
+def leading_factors(
+    fit: Fit, gain: float, rank: int, rng: np.random.Generator, rounds: int = 3
+) -> Task[Factors]:
+    """The truncated SVD of U V + gain · W ∘ E, by randomised subspace iteration."""
+    dtype = fit.values.dtype
+    width = min(rank + _EXTRA_DIRECTIONS, *fit.layout.shape)
+    image = rng.standard_normal((fit.layout.shape[1], width)).astype(dtype)
+    for turn in range(2 * rounds + 2):
+        side = turn % 2
+        basis = _orthonormal(image) if turn else image
+        image = gain * (yield from fit.weighted_error_times(basis, side))
+        image += fit.factors[side] @ (fit.factors[1 - side].T @ basis)
+        yield 8 * image.size * width
+    return balanced((basis, image), rank)
+
+
+def balanced(factors: Factors, rank: int) -> Factors:
+    """The leading `rank` terms of a product's SVD, their weights split evenly between the sides."""
+    left, right = (factor.astype(np.float64) for factor in factors)
+    left_root, right_root = _gram_root(left), _gram_root(right)
+    turn_left, weights, turn_right = np.linalg.svd(left_root.T @ right_root)
+    roots = np.sqrt(weights[:rank])
+    return (
+        left @ np.linalg.solve(left_root.T, turn_left[:, :rank] * roots),
+        right @ np.linalg.solve(right_root.T, turn_right[:rank].T * roots),
+    )
+
+
+def _orthonormal(columns: np.ndarray) -> np.ndarray:
+    precise = columns.astype(np.float64)
+    return (precise @ np.linalg.inv(_gram_root(precise)).T).astype(columns.dtype)
+
+
+def _gram_root(columns: np.ndarray) -> np.ndarray:
+    gram = columns.T @ columns
+    return np.linalg.cholesky(gram + (1e-14 * gram.trace() + 1e-60) * np.eye(len(gram)))

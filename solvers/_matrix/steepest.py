@@ -1,0 +1,59 @@
+"""One sweep of alternating steepest descent, the body of Algorithm 2."""
+
+import numpy as np
+
+from solvers._matrix.fit import Fit, inverse_gram, with_side
+from solvers._matrix.layout import Band, Factors
+from solvers._matrix.tasks import Task
+
+
+def sweep(fit: Fit, literal: bool = False, scaled: bool = True) -> Task[Factors]:
+    """Step along U and then along V, under the same weights."""
+    for side in (0, 1):
+        other = fit.factors[1 - side]
+        downhill = yield from negative_gradient(fit, side)
+        # The scaled directions g_U (V Vᵀ)⁻¹ and (Uᵀ U)⁻¹ g_V.
+        direction = downhill @ inverse_gram(other, fit.ridge) if scaled else downhill
+        sizes = yield from line_search(fit, side, downhill, direction, shared=literal)
+        fit.factors = with_side(fit.factors, side, fit.factors[side] + sizes[:, None] * direction)
+        if side == 0:
+            yield from _take_change_from_error(fit, sizes)
+    return fit.factors
+
+
+def negative_gradient(fit: Fit, side: int) -> Task[np.ndarray]:
+    """−g_U = (W ∘ E) Vᵀ or −g_V = Uᵀ (W ∘ E), with the pull of the ridge."""
+    downhill = yield from fit.weighted_error_times(fit.factors[1 - side], side)
+    if fit.ridge:
+        downhill -= fit.ridge * fit.offset(side)
+    return downhill
+
+
+def line_search(
+    fit: Fit, side: int, downhill: np.ndarray, direction: np.ndarray, *, shared: bool
+) -> Task[np.ndarray]:
+    """The exact step μ = ⟨g, d⟩ / ‖√W ∘ (d V)‖². Leaves the entries of d V in `fit.scratch`.
+
+    The paper shares one μ among the rows. They are independent problems, so each can have its own.
+    """
+    moved = with_side(fit.factors, side, direction)
+
+    def work(band: Band) -> np.ndarray:
+        change = fit.scratch[band.span]
+        band.product(moved, change)
+        return band.dots(fit.weights[band.span] * change, change, side)
+
+    curvature = (yield from fit.along(side, work)) + fit.ridge * np.vecdot(direction, direction)
+    slope = np.vecdot(downhill, direction)
+    if shared:
+        slope, curvature = np.full_like(slope, slope.sum()), curvature.sum()
+    return np.divide(slope, curvature, out=np.zeros_like(slope), where=curvature > 1e-35)
+
+
+def _take_change_from_error(fit: Fit, sizes: np.ndarray) -> Task[None]:
+    def work(band: Band) -> None:
+        change = fit.scratch[band.span]
+        change *= band.per_entry(sizes[band.rows])
+        fit.error[band.span] -= change
+
+    yield from fit.on_bands(work)

@@ -1,0 +1,64 @@
+"""Work that can be interrupted.
+
+Anything long is a generator that yields the cost of what it has just done, in multiply-adds, and
+returns its result. Pauses are placed by cost, not by the clock, so equal runs pause alike.
+"""
+
+import threading
+from collections.abc import Callable, Generator, Iterator, Sequence
+from contextlib import contextmanager
+from functools import cache
+from typing import Any, TypeVar
+
+from threadpoolctl import ThreadpoolController
+
+from solvers._threads import core_count, parallel_map
+
+Item = TypeVar("Item")
+Output = TypeVar("Output")
+Task = Generator[float, None, Output]
+
+COST_BETWEEN_PAUSES = 3e9  # about a tenth of a second
+PASS_COST = 40  # one pass over an array, per entry
+
+
+def each(
+    work: Callable[[Item], Output],
+    items: Sequence[Item],
+    cost: float,
+    collect: Callable[[Output], Any],
+) -> Task[None]:
+    """Run `work` on all cores and hand its outputs to `collect` in order. `cost` is per item."""
+    batch = core_count() * max(1, int(COST_BETWEEN_PAUSES / 8 / max(cost, 1)))
+    for first in range(0, len(items), batch):
+        for output in parallel_map(work, items[first : first + batch]):
+            collect(output)
+            yield cost
+
+
+def runs(length: int, size: int) -> list[slice]:
+    """Cut `range(length)` into nearly equal runs of at most `size`."""
+    count = -(-length // max(size, 1))
+    return [slice(length * k // count, length * (k + 1) // count) for k in range(count)]
+
+
+_lock = threading.Lock()
+_limits: list[Any] = []  # one entry per run in progress; the first knows the original setting
+
+
+@cache
+def _controller() -> ThreadpoolController:
+    return ThreadpoolController()
+
+
+@contextmanager
+def serial_blas() -> Iterator[None]:
+    """Keep BLAS from starting threads beside ours. The setting is shared by concurrent runs."""
+    with _lock:
+        _limits.append(None if _limits else _controller().limit(limits=1, user_api="blas"))
+    try:
+        yield
+    finally:
+        with _lock:
+            if (limit := _limits.pop()) is not None:
+                limit.restore_original_limits()
