@@ -1,0 +1,1 @@
+"""The open document, its history, and ways to choose pixels."""

@@ -1,0 +1,35 @@
+"""Repair of one stroke, from its surroundings alone."""
+
+from collections.abc import Generator
+from contextlib import closing
+
+import numpy as np
+
+from inpaint_app.core.box import Box
+from inpaint_app.core.editing.region import Region
+from inpaint_app.core.memory import check_restore_fits
+from inpaint_app.core.pipeline import RestoreSettings, restore_steps
+
+_LEAST_MARGIN = 64
+
+
+def surroundings(stroke: Box, mask: np.ndarray) -> Box:
+    """The part of the picture that a stroke is filled from. It holds unmarked pixels if any exist."""
+    box = stroke.grown(max(_LEAST_MARGIN, min(stroke.shape))).clipped(mask.shape)
+    return Box.whole(mask.shape) if mask[box.slices].all() else box
+
+
+def heal_steps(
+    pixels: np.ndarray, missing: Region, stroke: Region, settings: RestoreSettings
+) -> Generator[None, None, np.ndarray]:
+    """A copy of `pixels` with the stroke filled. Other marks nearby are ignored, not repaired."""
+    restored = crop = pixels[missing.box.slices]
+    check_restore_fits(crop, settings)
+    with closing(restore_steps(crop, missing.pixels, settings)) as run:
+        for progress in run:
+            restored = progress.pixels
+            yield
+    chosen = stroke.within(missing.box)
+    healed = pixels.copy()
+    healed[missing.box.slices][chosen] = restored[chosen]
+    return healed

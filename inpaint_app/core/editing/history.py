@@ -1,0 +1,90 @@
+"""Undo steps, stored as what they changed, within a memory budget."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+
+from inpaint_app.core.box import Box
+from inpaint_app.core.damage.noise import NoiseSettings
+
+DEFAULT_BUDGET = 512 * 2**20
+
+
+class Flip(NamedTuple):
+    """The mask pixels that changed, at a bit each. Applying it twice changes nothing."""
+
+    box: Box
+    bits: np.ndarray
+
+    @classmethod
+    def of(cls, box: Box, changed: np.ndarray) -> Flip:
+        return cls(box, np.packbits(changed, axis=1))
+
+    def apply(self, mask: np.ndarray) -> None:
+        mask[self.box.slices] ^= np.unpackbits(self.bits, axis=1, count=self.box.shape[1]).view(
+            bool
+        )
+
+
+class Patch(NamedTuple):
+    box: Box
+    values: np.ndarray
+
+
+@dataclass(eq=False)
+class Edit:
+    """One undo step. It holds the state that the document does not, so undo and redo both swap."""
+
+    label: str
+    flips: list[Flip] = field(default_factory=list)
+    patches: list[Patch] = field(default_factory=list)
+    noise: NoiseSettings | None = None
+
+
+class History:
+    """The newest step always stays, even if it alone exceeds the budget."""
+
+    def __init__(self, budget: int = DEFAULT_BUDGET) -> None:
+        self._budget = budget
+        self._done: list[Edit] = []
+        self._undone: list[Edit] = []
+        self._sizes: dict[Edit, int] = {}
+
+    @property
+    def next_undo(self) -> Edit | None:
+        return self._done[-1] if self._done else None
+
+    @property
+    def next_redo(self) -> Edit | None:
+        return self._undone[-1] if self._undone else None
+
+    @property
+    def nbytes(self) -> int:
+        return sum(self._sizes.values())
+
+    def can_extend(self, edit: Edit) -> bool:
+        return edit in self._done
+
+    def record(self, edit: Edit, added_bytes: int) -> None:
+        """Note that `edit` has grown. Its first change makes it a step."""
+        while self._undone:
+            del self._sizes[self._undone.pop()]
+        if edit not in self._sizes:
+            self._done.append(edit)
+        self._sizes[edit] = self._sizes.get(edit, 0) + added_bytes
+        while len(self._done) > 1 and self.nbytes > self._budget:
+            del self._sizes[self._done.pop(0)]
+
+    def forget_latest(self) -> None:
+        del self._sizes[self._done.pop()]
+
+    def step_back(self) -> Edit:
+        self._undone.append(self._done.pop())
+        return self._undone[-1]
+
+    def step_forward(self) -> Edit:
+        self._done.append(self._undone.pop())
+        return self._done[-1]

@@ -1,0 +1,98 @@
+"""project.json: everything in a project that is not pixels."""
+
+import json
+import re
+from dataclasses import asdict
+from typing import Any, NamedTuple
+
+from inpaint_app.core.damage.noise import MAX_SEED, NoiseSettings
+from inpaint_app.core.editing.document import Document, Use
+from inpaint_app.core.errors import InpaintError
+from inpaint_app.core.files import Metadata
+from inpaint_app.core.pipeline import RestoreSettings
+
+PROJECT_SUFFIX = ".inpaint"
+MANIFEST = "project.json"
+ORIGINAL, ALPHA, KEPT, MASK = "original.tif", "alpha.tif", "kept.tif", "mask.png"
+RESULT, RESULT_MASK = "result.tif", "result-mask.png"
+
+_FORMAT, _VERSION = "inpaint-project", 1
+_SETTING_TYPES: dict[str, tuple[type, ...]] = {
+    "solver": (str,),
+    "rank": (int, type(None)),
+    "denoise": (bool,),
+    "grain": (bool,),
+    "quality": (str,),
+    "seed": (int,),
+    "options": (dict,),
+}
+_LONGEST_NAME = 120
+
+
+class Manifest(NamedTuple):
+    name: str
+    shape: tuple[int, int]
+    members: frozenset[str]
+    metadata: Metadata
+    use: Use
+    noise: NoiseSettings
+    settings: RestoreSettings
+    result_label: str
+
+
+def encode_manifest(document: Document, members: list[str]) -> str:
+    height, width = document.mask.shape
+    stored = {
+        "format": _FORMAT,
+        "version": _VERSION,
+        "name": document.name,
+        "width": width,
+        "height": height,
+        "members": members,
+        "use": document.use.value,
+        "noise": document.noise.to_json(),
+        "settings": asdict(document.settings),
+        "result_label": document.result.label if document.result else "",
+        "metadata": document.picture.metadata.to_json(),
+    }
+    return json.dumps(stored, indent=2)
+
+
+def decode_manifest(data: bytes) -> Manifest:
+    """Raises InpaintError for another format or version, and built-in errors for damage."""
+    stored = json.loads(data)
+    if not isinstance(stored, dict) or stored.get("format") != _FORMAT:
+        raise InpaintError("it is not an Inpaint project")
+    if (version := _field(stored, "version", int)) > _VERSION:
+        raise InpaintError(
+            f"it was saved by a newer version of Inpaint (format {version}); update to open it"
+        )
+    return Manifest(
+        # The name is suggested for exports, so it must not lead out of the chosen folder.
+        re.sub(r"[/\\:\x00-\x1f]", "_", _field(stored, "name", str))[:_LONGEST_NAME] or "picture",
+        (_field(stored, "height", int), _field(stored, "width", int)),
+        frozenset(_field(stored, "members", list)),
+        Metadata.from_json(_field(stored, "metadata", dict)),
+        Use(_field(stored, "use", str)),
+        NoiseSettings.from_json(_field(stored, "noise", dict)),
+        _settings(_field(stored, "settings", dict)),
+        _field(stored, "result_label", str)[:_LONGEST_NAME],
+    )
+
+
+def _settings(stored: dict) -> RestoreSettings:
+    known = (name for name in _SETTING_TYPES if name in stored)
+    settings = RestoreSettings(
+        **{name: _field(stored, name, *_SETTING_TYPES[name]) for name in known}
+    )
+    if not all(0 <= (number or 0) <= MAX_SEED for number in (settings.rank, settings.seed)):
+        raise ValueError("its rank or its seed is out of range")
+    if any(isinstance(value, dict | list) for value in settings.options.values()):
+        raise ValueError("a solver's option is not a single value")
+    return settings
+
+
+def _field(stored: dict, name: str, *types: type) -> Any:
+    if name not in stored or type(stored[name]) not in types:
+        raise ValueError(f"its entry {name!r} is missing or of the wrong type")
+    return stored[name]

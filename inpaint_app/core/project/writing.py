@@ -1,0 +1,57 @@
+"""Saving a project."""
+
+import io
+import zipfile
+from collections.abc import Generator
+from pathlib import Path
+
+import numpy as np
+
+from inpaint_app.core.editing.document import Document
+from inpaint_app.core.files import atomic_write, encode_mask
+from inpaint_app.core.project import manifest
+
+_STRIP_ROWS = 64
+
+
+def write_project(
+    document: Document, path: Path, *, compress: bool = True
+) -> Generator[None, None, None]:
+    """Replace `path` atomically, a member at a step. Closed early, it leaves the file as it was."""
+    members = _members(document)
+    with atomic_write(path, overwrite=True) as file, zipfile.ZipFile(file, "w") as archive:
+        text = manifest.encode_manifest(document, list(members))
+        archive.writestr(manifest.MANIFEST, text, zipfile.ZIP_DEFLATED)
+        for name, array in members.items():
+            yield
+            is_mask = array.dtype == bool
+            archive.writestr(name, encode_mask(array) if is_mask else _tiff(array, compress))
+
+
+def _members(document: Document) -> dict[str, np.ndarray]:
+    original = document.picture
+    members = {manifest.ORIGINAL: original.pixels, manifest.MASK: document.mask}
+    if original.alpha is not None:
+        members[manifest.ALPHA] = original.alpha
+    if document.pixels is not original.pixels:
+        members[manifest.KEPT] = document.pixels
+    if result := document.result:
+        members |= {manifest.RESULT: result.pixels, manifest.RESULT_MASK: result.mask}
+    return members
+
+
+def _tiff(samples: np.ndarray, compress: bool) -> memoryview:
+    import tifffile
+
+    packing = {"compression": "zlib", "compressionargs": {"level": 1}, "predictor": True}
+    buffer = io.BytesIO()
+    tifffile.imwrite(
+        buffer,
+        samples,
+        photometric="rgb" if samples.ndim == 3 else "minisblack",
+        rowsperstrip=_STRIP_ROWS,
+        metadata=None,
+        software=False,
+        **(packing if compress else {}),  # type: ignore[arg-type]
+    )
+    return buffer.getbuffer()

@@ -1,0 +1,22 @@
+"""Compiles the kernels, or loads them from their cache, by restoring a tiny picture."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from inpaint_app.core.pipeline import RestoreSettings, restore_steps
+
+_RUNS = (RestoreSettings(grain=True), RestoreSettings(denoise=True, quality="fast"))
+
+
+def warm_up_steps() -> Iterator[None]:
+    pixels = np.random.default_rng(0).integers(100, 140, (48, 48, 3), dtype=np.uint8)
+    missing = np.zeros(pixels.shape[:2], bool)
+    missing[16:32, 16:32] = True
+    for settings in _RUNS:
+        for _ in restore_steps(pixels, missing, settings):
+            yield
+
+
+if __name__ == "__main__":
+    list(warm_up_steps())

@@ -1,0 +1,193 @@
+"""Arrays drawn as cached tiles, so that a frame's cost follows the screen and not the picture."""
+
+import math
+from collections import OrderedDict
+from collections.abc import Iterable, Iterator
+from time import perf_counter
+from typing import NamedTuple
+
+import numpy as np
+from PySide6.QtCore import QRectF, Qt
+from PySide6.QtGui import QColor, QImage, QPainter
+
+from inpaint_app.core.box import Box
+from inpaint_app.core.editing.region import Region, squares
+from inpaint_app.gui.qimages import display_image, tinted
+
+_TILE_SIZE = 256
+_CACHED_TILES = 768
+_OVERVIEW_SIZE = 256
+
+
+def rect_of(box: Box) -> QRectF:
+    return QRectF(box.left, box.top, box.shape[1], box.shape[0])
+
+
+class _Tile(NamedTuple):
+    box: Box
+    step: int  # picture pixels to one of the tile's, a power of two
+
+
+class _Layer:
+    def __init__(self) -> None:
+        self._images: OrderedDict[_Tile, QImage | None] = OrderedDict()
+        self._stale: set[_Tile] = set()
+        self._shape: tuple[int, ...] = (0, 0)
+
+    def clear(self) -> None:
+        self._images.clear()
+        self._stale.clear()
+
+    def invalidate(self, boxes: Iterable[Box] | None = None) -> None:
+        if boxes is None:
+            self._stale.update(self._images)
+            return
+        steps = {tile.step for tile in self._images}
+        for box in boxes:
+            for step in steps:
+                self._stale.update(self._tiles(box, step))
+
+    def _tiles(self, box: Box, step: int) -> Iterator[_Tile]:
+        span = _TILE_SIZE * step
+        aligned = Box(
+            *(edge // span * span for edge in box[:2]),
+            *(-(-edge // span) * span for edge in box[2:]),
+        )
+        return (_Tile(square, step) for square in squares(aligned.clipped(self._shape), span))
+
+    def _visible(self, painter: QPainter) -> Iterator[_Tile]:
+        area = painter.clipBoundingRect().toAlignedRect()
+        step = 2 ** max(0, math.floor(-math.log2(painter.transform().m11())))
+        return self._tiles(Box(area.top(), area.left(), area.bottom() + 1, area.right() + 1), step)
+
+    def _is_current(self, tile: _Tile) -> bool:
+        return tile in self._images and tile not in self._stale
+
+    def _store(self, tile: _Tile, image: QImage | None) -> None:
+        self._stale.discard(tile)
+        self._images[tile] = image
+        if len(self._images) > _CACHED_TILES:
+            self._images.popitem(last=False)
+
+    def _draw(self, painter: QPainter, tile: _Tile) -> None:
+        self._images.move_to_end(tile)
+        if (image := self._images[tile]) is not None:
+            painter.drawImage(rect_of(tile.box), image)
+
+
+class PictureLayer(_Layer):
+    """Tiles that miss a frame's deadline show their former content, or a coarse overview."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._pixels = np.zeros((1, 1), np.uint8)
+        self._alpha: np.ndarray | None = None
+        self._profile: bytes | None = None
+        self._overview: QImage | None = None
+        self._drawn_at: dict[_Tile, float] = {}
+
+    def show(
+        self,
+        pixels: np.ndarray,
+        alpha: np.ndarray | None = None,
+        profile: bytes | None = None,
+        changed: Iterable[Box] | None = None,
+    ) -> None:
+        if pixels.shape[:2] != self._shape:
+            self.clear()
+        self._pixels, self._alpha, self._profile = pixels, alpha, profile
+        self._shape, self._overview = pixels.shape[:2], None
+        self.invalidate(changed)
+
+    def holds(self, pixels: np.ndarray) -> bool:
+        return pixels is self._pixels
+
+    def draw(self, painter: QPainter, deadline: float) -> QRectF:
+        """Return the area that is still out of date."""
+        unfinished, rendered = QRectF(), False
+        # Oldest first: while a run keeps changing every tile, each still gets its turn.
+        for tile in sorted(self._visible(painter), key=lambda tile: self._drawn_at.get(tile, 0)):
+            if not self._is_current(tile) and (not rendered or perf_counter() < deadline):
+                self._store(tile, self._render(tile))
+                self._drawn_at[tile], rendered = perf_counter(), True
+            if tile in self._images:
+                self._draw(painter, tile)
+            else:
+                self._draw_overview(painter, tile.box)
+            if not self._is_current(tile):
+                unfinished |= rect_of(tile.box)
+        return unfinished
+
+    def _render(self, tile: _Tile) -> QImage:
+        # Four samples to a pixel hide aliasing nearly as well as all of them would.
+        image = self._sampled(tile.box, max(1, tile.step // 2))
+        if tile.step == 1:
+            return image
+        return image.scaled(
+            *(math.ceil(side / tile.step) for side in reversed(tile.box.shape)),
+            Qt.AspectRatioMode.IgnoreAspectRatio,
+            Qt.TransformationMode.SmoothTransformation,
+        )
+
+    def _sampled(self, box: Box, stride: int) -> QImage:
+        alpha = None if self._alpha is None else _every(stride, self._alpha[box.slices])
+        return display_image(_every(stride, self._pixels[box.slices]), alpha, self._profile)
+
+    def _draw_overview(self, painter: QPainter, box: Box) -> None:
+        stride = math.ceil(max(self._shape) / _OVERVIEW_SIZE)
+        if self._overview is None:
+            self._overview = self._sampled(Box.whole(self._shape), stride)
+        area = rect_of(box)
+        painter.drawImage(
+            area, self._overview, QRectF(area.topLeft() / stride, area.size() / stride)
+        )
+
+
+class MaskLayer(_Layer):
+    """Zoomed out, a tile's pixel is marked if any under it is, so that a hair stays visible."""
+
+    def __init__(self, colour: QColor) -> None:
+        super().__init__()
+        self.colour = colour
+        self._region: Region | None = None
+
+    def set_colour(self, colour: QColor) -> None:
+        self.colour = colour
+        self.clear()
+
+    def show(self, region: Region | None, shape: tuple[int, ...], changed: Box | None) -> None:
+        same = region and self._region and region.pixels is self._region.pixels
+        self._region, self._shape = region, shape
+        if same and changed:
+            self.invalidate([changed])
+        else:
+            self.clear()
+
+    def draw(self, painter: QPainter) -> None:
+        if self._region is None:
+            return
+        for tile in self._visible(painter):
+            if not self._is_current(tile):
+                marked = _any_in_blocks(self._region.within(tile.box), tile.step)
+                self._store(tile, tinted(marked, self.colour) if marked.any() else None)
+            self._draw(painter, tile)
+
+
+def _every(stride: int, pixels: np.ndarray) -> np.ndarray:
+    if stride == 1:
+        return pixels
+    if pixels.ndim == 3 and pixels.strides[2] == pixels.itemsize:
+        # Moving whole pixels is several times as fast as moving their channels.
+        whole = pixels.view(f"V{pixels.shape[2] * pixels.itemsize}")
+        return whole[::stride, ::stride].copy().view(pixels.dtype)
+    return pixels[::stride, ::stride]
+
+
+def _any_in_blocks(mask: np.ndarray, step: int) -> np.ndarray:
+    for _ in range(2 if step > 1 else 0):
+        reduced = mask[::step].copy()
+        for offset in range(1, min(step, len(mask))):
+            rows = mask[offset::step]
+            reduced[: len(rows)] |= rows
+        mask = reduced.T
+    return mask

@@ -1,0 +1,112 @@
+"""The layers of a session, from the picture up to the overlays."""
+
+from PySide6.QtCore import QObject, QRectF, Qt, Signal
+from PySide6.QtGui import QBrush, QColor, QImage, QPainter
+
+from inpaint_app.core.box import Box
+from inpaint_app.core.editing.document import Use
+from inpaint_app.core.editing.region import Region
+from inpaint_app.gui import preferences
+from inpaint_app.gui.canvas.layers import MaskLayer, PictureLayer, rect_of
+from inpaint_app.gui.session import Session
+
+_DEFAULT_COLOUR = "#ff2d55"
+_PREVIEW_OPACITY = 0.55
+_SQUARE = 8
+_BLOCKY_ZOOM = 3  # from here on the user is looking at single pixels
+
+
+class Stack(QObject):
+    changed = Signal(object)  # a Box of the picture, or None for all of it
+
+    def __init__(self, session: Session, parent: QObject) -> None:
+        super().__init__(parent)
+        self._session = session
+        self._after, self._before, self._view = PictureLayer(), PictureLayer(), PictureLayer()
+        colour = QColor(preferences.recall("overlay/colour", _DEFAULT_COLOUR))
+        colour = colour if colour.isValid() else QColor(_DEFAULT_COLOUR)
+        self._mask, self._preview = MaskLayer(colour), MaskLayer(_contrasting(colour))
+        self.opacity_percent = min(preferences.recall("overlay/opacity", 55), 100)
+        self._checkerboard = _checkerboard()
+        session.opened.connect(self._on_opened)
+        session.mask_changed.connect(self._on_mask)
+        session.scene.picture_changed.connect(self._on_picture)
+        session.scene.preview_changed.connect(self._on_preview)
+        session.scene.mask_shown_changed.connect(lambda: self.changed.emit(None))
+
+    @property
+    def colour(self) -> QColor:
+        return self._mask.colour
+
+    def set_colour(self, colour: QColor) -> None:
+        self._mask.set_colour(colour)
+        self._preview.set_colour(_contrasting(colour))
+        preferences.remember("overlay/colour", colour.name())
+        self.changed.emit(None)
+
+    def set_opacity(self, percent: int) -> None:
+        self.opacity_percent = percent
+        preferences.remember("overlay/opacity", percent)
+        self.changed.emit(None)
+
+    def draw(self, painter: QPainter, deadline: float, *, before: bool) -> QRectF:
+        """Draw in the picture's coordinates. Return the area that missed the deadline."""
+        session, scene = self._session, self._session.scene
+        whole = rect_of(Box.whole(session.shape))
+        smooth = painter.transform().m11() < _BLOCKY_ZOOM
+        painter.setRenderHint(QPainter.RenderHint.SmoothPixmapTransform, smooth)
+        if scene.view is not None and not before:
+            painter.scale(whole.width() / scene.view.shape[1], whole.height() / scene.view.shape[0])
+            return QRectF() if self._view.draw(painter, deadline).isEmpty() else whole
+        if session.document.picture.alpha is not None:
+            self._checkerboard.setTransform(painter.transform().inverted()[0])
+            painter.fillRect(whole, self._checkerboard)
+        unfinished = (self._before if before else self._after).draw(painter, deadline)
+        # In an experiment the mask is the damage, so it belongs to the picture before.
+        if session.use is Use.EXPERIMENT if before else scene.mask_shown:
+            painter.setOpacity(self.opacity_percent / 100)
+            self._mask.draw(painter)
+        if not before:
+            painter.setOpacity(_PREVIEW_OPACITY)
+            self._preview.draw(painter)
+        return unfinished
+
+    def _on_opened(self) -> None:
+        for layer in (self._after, self._before, self._view):
+            layer.clear()
+        self._on_mask(None)
+
+    def _on_picture(self, boxes: tuple[Box, ...] | None) -> None:
+        session, scene = self._session, self._session.scene
+        alpha, profile = session.document.picture.alpha, session.icc_profile
+        self._after.show(scene.picture, alpha, profile, boxes)
+        if not self._before.holds(scene.before):
+            self._before.show(scene.before, alpha, profile)
+        if scene.view is not None:
+            self._view.show(scene.view)
+        touched = None
+        for box in boxes or ():
+            touched = box.union(touched)
+        self.changed.emit(touched)
+
+    def _on_mask(self, box: Box | None) -> None:
+        mask = self._session.mask
+        self._mask.show(Region(Box.whole(mask.shape), mask), mask.shape, box)
+        self.changed.emit(box)
+
+    def _on_preview(self, box: Box | None) -> None:
+        self._preview.show(self._session.scene.preview, self._session.shape, box)
+        self.changed.emit(box)
+
+
+def _contrasting(colour: QColor) -> QColor:
+    return QColor.fromHsv((max(colour.hsvHue(), 0) + 195) % 360, 255, 255)
+
+
+def _checkerboard() -> QBrush:
+    image = QImage(2 * _SQUARE, 2 * _SQUARE, QImage.Format.Format_RGB32)
+    image.fill(Qt.GlobalColor.white)
+    with QPainter(image) as painter:
+        for corner in (0, _SQUARE):
+            painter.fillRect(corner, corner, _SQUARE, _SQUARE, QColor("#cccccc"))
+    return QBrush(image)

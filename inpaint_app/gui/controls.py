@@ -1,0 +1,130 @@
+"""Small controls that every panel uses, each with an accessible name."""
+
+from collections.abc import Callable
+from typing import TypeVar
+
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtGui import QAction, QPalette
+from PySide6.QtWidgets import (
+    QHBoxLayout,
+    QLabel,
+    QPushButton,
+    QSizePolicy,
+    QSlider,
+    QSpinBox,
+    QToolButton,
+    QVBoxLayout,
+    QWidget,
+)
+
+from inpaint_app.gui.icons import icon
+from inpaint_app.gui.messages import plain_label, plain_tooltip
+
+Widget = TypeVar("Widget", bound=QWidget)
+
+
+def describe(widget: Widget, name: str, tip: str = "") -> Widget:
+    widget.setAccessibleName(name)
+    widget.setAccessibleDescription(tip)
+    widget.setToolTip(plain_tooltip(tip))
+    return widget
+
+
+def button(text: str, icon_name: str, tip: str, slot: Callable[[], object]) -> QPushButton:
+    pushed = QPushButton(text)
+    if icon_name:
+        pushed.setIcon(icon(icon_name))
+    pushed.clicked.connect(lambda: slot())
+    return describe(pushed, text.replace("&", "").rstrip("…"), tip)
+
+
+def action_button(
+    action: QAction, style: Qt.ToolButtonStyle = Qt.ToolButtonStyle.ToolButtonTextBesideIcon
+) -> QToolButton:
+    """A button that follows an action, and shares its row's width with its neighbours."""
+    tool_button = QToolButton(toolButtonStyle=style)
+    tool_button.setDefaultAction(action)
+    tool_button.setAccessibleName(action.iconText())
+    tool_button.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+    tool_button.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Fixed)
+    return tool_button
+
+
+def heading(text: str, scale: float = 1.15) -> QLabel:
+    label = plain_label(text, wrap=False)
+    font = label.font()
+    font.setBold(True)
+    font.setPointSizeF(font.pointSizeF() * scale)
+    label.setFont(font)
+    return label
+
+
+def hint_label(text: str = "") -> QLabel:
+    label = plain_label(text)
+    label.setForegroundRole(QPalette.ColorRole.PlaceholderText)
+    return label
+
+
+def row(*widgets: QWidget) -> QWidget:
+    return _packed(QHBoxLayout(), widgets)
+
+
+def column(*widgets: QWidget) -> QWidget:
+    return _packed(QVBoxLayout(), widgets)
+
+
+def _packed(layout: QHBoxLayout | QVBoxLayout, widgets: tuple[QWidget, ...]) -> QWidget:
+    holder = QWidget()
+    holder.setLayout(layout)
+    layout.setContentsMargins(0, 0, 0, 0)
+    layout.setSpacing(4)
+    for widget in widgets:
+        layout.addWidget(widget)
+    return holder
+
+
+class SliderField(QWidget):
+    """A labelled whole number, set by a slider or typed. The slider may stop short at `reach`."""
+
+    changed = Signal(int)
+
+    def __init__(
+        self,
+        name: str,
+        minimum: int,
+        maximum: int,
+        value: int,
+        *,
+        suffix: str = "",
+        tip: str = "",
+        reach: int | None = None,
+    ) -> None:
+        super().__init__()
+        self.slider = describe(QSlider(Qt.Orientation.Horizontal), name, tip)
+        self.slider.setRange(minimum, reach or maximum)
+        self.box = describe(QSpinBox(suffix=suffix, keyboardTracking=False), name, tip)
+        self.box.setRange(minimum, maximum)
+        self.set_value(value)
+        self.slider.valueChanged.connect(self.box.setValue)
+        self.box.valueChanged.connect(self._on_value)
+        label = plain_label(name, wrap=False)
+        label.setMinimumWidth(label.fontMetrics().horizontalAdvance("Tolerance"))
+        layout = QHBoxLayout(self)
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.addWidget(label)
+        layout.addWidget(self.slider, 1)
+        layout.addWidget(self.box)
+
+    def value(self) -> int:
+        return self.box.value()
+
+    def set_value(self, value: int) -> None:
+        """Show a value without emitting `changed`."""
+        for control in (self.slider, self.box):
+            control.blockSignals(True)
+            control.setValue(value)
+            control.blockSignals(False)
+
+    def _on_value(self, value: int) -> None:
+        self.set_value(value)
+        self.changed.emit(value)

@@ -1,0 +1,1 @@
+"""What goes between the window and the disk: opening, saving, exporting and autosaving."""

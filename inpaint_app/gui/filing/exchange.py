@@ -1,0 +1,89 @@
+"""Pictures and masks for other programs, and masks from them."""
+
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+from PySide6.QtCore import QObject
+from PySide6.QtGui import QGuiApplication, QImage
+from PySide6.QtWidgets import QWidget
+
+from inpaint_app.core.editing.document import Use
+from inpaint_app.core.editing.opening import dressed_like
+from inpaint_app.core.files import (
+    WRITE_SUFFIXES,
+    Picture,
+    mask_hint,
+    read_mask,
+    write_mask,
+    write_picture,
+)
+from inpaint_app.gui.file_dialogs import PICTURE_FILTERS, choose_open, choose_save
+from inpaint_app.gui.job_queue import JobQueue
+from inpaint_app.gui.messages import sentence
+from inpaint_app.gui.qimages import display_image
+from inpaint_app.gui.session import Session
+
+_LOSSLESS_FILTERS = "PNG (*.png);;TIFF (*.tif *.tiff)"
+_EXPORT_FILTERS = f"{_LOSSLESS_FILTERS};;JPEG (*.jpg *.jpeg *.jpe *.jfif);;WebP (*.webp)"
+
+
+class Exchange(QObject):
+    def __init__(self, session: Session, writer: JobQueue, window: QWidget) -> None:
+        super().__init__(window)
+        self._session, self._writer, self._window = session, writer, window
+
+    def export_picture(self) -> None:
+        document = self._session.document
+        suffix = document.picture_path.suffix if document.picture_path else ""
+        suffix = suffix if suffix.lower() in WRITE_SUFFIXES else ".png"
+        suggested = document.beside(f"-restored{suffix}")
+        if path := choose_save(self._window, "Export the picture", suggested, _EXPORT_FILTERS):
+            self._session.say(f"Exporting {path.name}…")
+            self._session.when_prepared(partial(self._export_to, path))
+
+    def copy_picture(self) -> None:
+        picture, pixels = self._session.document.picture, self._session.finished_pixels
+        job = partial(display_image, pixels, picture.alpha, picture.metadata.icc_profile)
+        self._writer.add(job, self._on_copied)
+
+    def export_mask(self) -> None:
+        suggested = self._session.document.beside("_mask.png")
+        if path := choose_save(self._window, "Export the mask", suggested, _LOSSLESS_FILTERS):
+            job = partial(write_mask, self._session.mask.copy(), path, overwrite=True)
+            self._writer.add(job, lambda _: self._session.say(f"Exported {path.name}."))
+
+    def import_mask(self, *, invert: bool = False) -> None:
+        title = f"Import a mask: {'black' if invert else 'white'} is filled"
+        if path := choose_open(self._window, title, PICTURE_FILTERS):
+            job = partial(read_mask, path, self._session.shape, invert=invert)
+            self._session.mask_jobs.add(job, self._on_imported)
+
+    def _export_to(self, path: Path) -> None:
+        session = self._session
+        remarks = []
+        unfilled = session.mask > session.result.mask if session.result else session.mask
+        if session.use is Use.RESTORE and unfilled.any():
+            remarks.append("some marked damage is not repaired in it: press Run, and export again")
+        job = partial(_write, session.document.picture, session.finished_pixels, path)
+        self._writer.add(job, lambda notices: self._on_exported(path, [*remarks, *notices]))
+
+    def _on_exported(self, path: Path, notices: list[str]) -> None:
+        text = f"Exported {path.name}."
+        self._session.say(text)
+        self._session.notify(" ".join([text, *map(sentence, notices)]))
+
+    def _on_copied(self, image: QImage) -> None:
+        QGuiApplication.clipboard().setImage(image)
+        self._session.say("Copied the picture.")
+
+    def _on_imported(self, mask: np.ndarray) -> None:
+        self._session.replace_mask(mask, "Import mask")
+        if hint := mask_hint(mask):
+            self._session.notify(f"{sentence(hint)} If so, press Invert.")
+        elif not mask.any():
+            self._session.notify("That mask marks nothing.")
+
+
+def _write(original: Picture, pixels: np.ndarray, path: Path) -> tuple[str, ...]:
+    return write_picture(dressed_like(original, pixels), path, overwrite=True)

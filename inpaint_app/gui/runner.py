@@ -1,0 +1,143 @@
+"""Runs the pipeline for a session, step by step."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Generator
+from contextlib import closing
+from dataclasses import dataclass
+from functools import partial
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+from PySide6.QtCore import QObject, Signal
+
+import solvers
+from inpaint_app.core.box import Box
+from inpaint_app.core.editing.document import Outcome
+from inpaint_app.core.memory import check_restore_fits
+from inpaint_app.core.pipeline import Progress, RestoreSettings, restore_steps
+from inpaint_app.gui.warm_up import WarmUp
+from inpaint_app.gui.worker import Worker
+
+if TYPE_CHECKING:
+    from inpaint_app.gui.session import Session
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """Everything that a run needs, safe to read from any thread."""
+
+    source: np.ndarray
+    missing: np.ndarray
+    reference: np.ndarray | None
+    settings: RestoreSettings
+
+
+Measure = Callable[[Progress], Any]
+Prepare = Callable[[Problem], Measure | None]
+Receive = Callable[[Any], object]
+
+
+class _Report(NamedTuple):
+    """A step without the solver's state, which would pile up in the queue."""
+
+    pixels: np.ndarray
+    changed: tuple[Box, ...]
+    step: solvers.Step
+    measured: list[tuple[Receive, Any]]
+
+
+class Runner(QObject):
+    started = Signal(object)  # the Problem
+    stepped = Signal(object)  # the solvers.Step
+    ended = Signal()  # finished, stopped or failed
+
+    def __init__(self, session: Session) -> None:
+        super().__init__(session)
+        self.warm_up = WarmUp(self)
+        self._session = session
+        self._observers: list[tuple[Prepare, Receive]] = []
+        self._problem: Problem | None = None
+        self._latest: _Report | None = None
+        self._worker = Worker(self)
+        self._worker.yielded.connect(self._on_step)
+        self._worker.finished.connect(self._on_finished)
+        self._worker.failed.connect(self._on_failure)
+
+    @property
+    def running(self) -> bool:
+        return self._problem is not None
+
+    def observe(self, prepare: Prepare, receive: Receive) -> None:
+        """Watch every run. `prepare` returns a function that the worker calls after each step.
+
+        What that returns goes to `receive`. Both arguments are called in the GUI thread.
+        """
+        self._observers.append((prepare, receive))
+
+    def start(self) -> None:
+        self._session.when_prepared(self._begin)
+
+    def stop(self) -> None:
+        """End the run at once. How far it got becomes the result."""
+        problem, latest = self._problem, self._latest
+        if problem and latest:
+            self._worker.cancel()
+            # The thread may be in the middle of one more step.
+            self._publish(problem, latest.pixels.copy(), ", stopped early")
+        elif problem:
+            self._session.say("Stopped.")
+        self.abandon()
+
+    def abandon(self) -> None:
+        if self._problem:
+            self._worker.cancel()
+            self._problem = self._latest = None
+            self._session.scene.set_live(None)
+            self.ended.emit()
+
+    def _begin(self) -> None:
+        self.abandon()
+        problem = self._session.problem()
+        if not problem.settings.denoise and not problem.missing.any():
+            self._session.notify("There is nothing to repair: mark the damage, or remove noise.")
+            return
+        self._problem = problem
+        self.started.emit(problem)
+        prepared = [(prepare(problem), receive) for prepare, receive in self._observers]
+        observers = [(measure, receive) for measure, receive in prepared if measure]
+        self._worker.start(partial(self._solve, problem, observers))
+
+    def _solve(
+        self, problem: Problem, observers: list[tuple[Measure, Receive]]
+    ) -> Generator[_Report | None, None, None]:
+        check_restore_fits(problem.source, problem.settings)
+        yield from self.warm_up.wait_steps()
+        with closing(restore_steps(problem.source, problem.missing, problem.settings)) as run:
+            for progress in run:
+                measured = [(receive, measure(progress)) for measure, receive in observers]
+                yield _Report(progress.pixels, progress.changed, progress.step, measured)
+
+    def _on_step(self, report: _Report | None) -> None:
+        if report:
+            self._latest = report
+            self._session.scene.set_live(report.pixels, report.changed)
+            for receive, value in report.measured:
+                receive(value)
+            self.stepped.emit(report.step)
+
+    def _on_finished(self) -> None:
+        if self._problem and self._latest:
+            self._publish(
+                self._problem, self._latest.pixels, f", {self._latest.step.seconds:.1f} s"
+            )
+        self.abandon()
+
+    def _on_failure(self, text: str) -> None:
+        self.abandon()
+        self._session.fail(text)
+
+    def _publish(self, problem: Problem, pixels: np.ndarray, remark: str) -> None:
+        label = solvers.METHODS[problem.settings.solver].label + remark
+        self._session.set_result(Outcome(pixels, problem.missing, label))
+        self._session.say(f"Result of {label}.")

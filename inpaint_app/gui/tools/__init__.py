@@ -1,0 +1,1 @@
+"""Tools: what a press, a drag and a release on the canvas do."""

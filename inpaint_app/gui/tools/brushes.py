@@ -1,0 +1,53 @@
+"""The brush and the eraser."""
+
+from inpaint_app.core.editing.history import Edit
+from inpaint_app.core.editing.region import Region
+from inpaint_app.gui.session import Session
+from inpaint_app.gui.tools.base import Pointer, SweepTool
+
+
+class Brush(SweepTool):
+    label = "Brush"
+    icon = "brush"
+    shortcut = "B"
+    hint = (
+        "Paint over the damage. Shift draws a straight line, Alt erases, [ and ] change the size."
+    )
+    erases = False
+
+    def __init__(self, session: Session) -> None:
+        super().__init__(session)
+        self._edit: Edit | None = None
+        self._erasing = False
+
+    def press(self, pointer: Pointer) -> None:
+        self._erasing = self.erases or pointer.alt
+        self._edit = Edit("Erase" if self._erasing else "Brush stroke")
+        super().press(pointer)
+
+    def dab(self, region: Region) -> None:
+        if not self._edit:
+            return
+        history = self.session.document.history
+        if self._edit.flips and not history.can_extend(self._edit):  # undone in mid-stroke
+            self._edit = Edit(self._edit.label)
+        self.session.announce(self.session.document.mark(self._edit, region, erase=self._erasing))
+
+    def swept(self, region: Region) -> None:
+        edit, self._edit = self._edit, None
+        if not self._erasing:
+            self.session.stroke_marked.emit(edit, region)
+
+    def cancel(self) -> None:
+        edit, self._edit = self._edit, None
+        if edit:
+            self.session.announce(self.session.document.retract(edit))
+        super().cancel()
+
+
+class Eraser(Brush):
+    label = "Eraser"
+    icon = "eraser"
+    shortcut = "E"
+    hint = "Unmark what is not damaged. Shift draws a straight line, [ and ] change the size."
+    erases = True

@@ -1,0 +1,79 @@
+"""Select by colour."""
+
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+from PySide6.QtWidgets import QCheckBox, QWidget
+
+from inpaint_app.core.editing.history import Edit
+from inpaint_app.core.editing.selections import similar_colour
+from inpaint_app.gui.controls import SliderField, column, describe
+from inpaint_app.gui.job_queue import Job
+from inpaint_app.gui.session import Session
+from inpaint_app.gui.tools.base import Pointer, Tool
+
+
+@dataclass
+class _Click:
+    pointer: Pointer
+    edit: Edit | None = None
+    pending: bool = False
+
+
+class ColourSelect(Tool):
+    """Changing an option redoes the last click, for as long as that is the latest step."""
+
+    label = "Colour"
+    icon = "eyedropper-variant"
+    shortcut = "C"
+    hint = "Click a colour, such as red lettering, then tune the tolerance. Alt unmarks."
+
+    def __init__(self, session: Session) -> None:
+        super().__init__(session)
+        self._click: _Click | None = None
+        tip = "How far a pixel may differ from the clicked one, in any channel."
+        self.tolerance = SliderField("Tolerance", 0, 100, 15, suffix=" %", tip=tip)
+        tip = "Mark only what is connected to the clicked pixel, not that colour everywhere."
+        self.touching = describe(QCheckBox("Touching pixels only"), "Touching pixels only", tip)
+        self.tolerance.changed.connect(self._revise)
+        self.touching.toggled.connect(self._revise)
+
+    def options(self) -> QWidget:
+        return column(self.tolerance, self.touching)
+
+    def press(self, pointer: Pointer) -> None:
+        if pointer.is_inside(self.session.shape):
+            self._click = _Click(pointer)
+            self._select(self._click)
+
+    def cancel(self) -> None:
+        self._click = None
+
+    def _revise(self) -> None:
+        click = self._click
+        if click and not click.pending and self._is_revisable(click):
+            self._select(click)
+
+    def _is_revisable(self, click: _Click) -> bool:
+        return not (click.edit and click.edit.flips) or self.session.is_latest(click.edit)
+
+    def _select(self, click: _Click) -> None:
+        click.pending = True
+        self.session.mask_jobs.add_late(partial(self._job, click), partial(self._apply, click))
+
+    def _job(self, click: _Click) -> Job:
+        click.pending = False
+        return partial(
+            similar_colour,
+            self.session.source,
+            click.pointer.row,
+            click.pointer.column,
+            self.tolerance.value() / 100,
+            touching=self.touching.isChecked(),
+        )
+
+    def _apply(self, click: _Click, chosen: np.ndarray) -> None:
+        click.edit = self.session.amend(
+            click.edit, chosen, "Select by colour", erase=click.pointer.alt
+        )

@@ -1,0 +1,63 @@
+"""The rectangle and the lasso."""
+
+from PySide6.QtCore import QPointF
+from PySide6.QtGui import QPainter, QPainterPath, QPolygonF
+
+from inpaint_app.core.box import Box
+from inpaint_app.core.editing.region import Region
+from inpaint_app.core.editing.selections import Point, polygon
+from inpaint_app.gui.session import Session
+from inpaint_app.gui.tools.base import BoxTool, Pointer, Tool, draw_outline
+
+
+def _apply(tool: Tool, region: Region, pointer: Pointer) -> None:
+    if pointer.alt:
+        tool.session.mark(region, tool.label, erase=True)
+    else:
+        tool.session.stroke_begun.emit()
+        tool.session.mark_stroke(region, tool.label)
+
+
+class Rectangle(BoxTool):
+    label = "Rectangle"
+    icon = "selection"
+    shortcut = "R"
+    hint = "Drag a rectangle over the damage. Alt unmarks."
+
+    def chosen(self, box: Box, pointer: Pointer) -> None:
+        _apply(self, Region.filled(box), pointer)
+
+
+class Lasso(Tool):
+    label = "Lasso"
+    icon = "lasso"
+    shortcut = "L"
+    hint = "Draw around the damage. Alt unmarks."
+
+    def __init__(self, session: Session) -> None:
+        super().__init__(session)
+        self._corners: list[Point] = []
+
+    def press(self, pointer: Pointer) -> None:
+        self._corners = [pointer.point]
+
+    def drag(self, pointer: Pointer) -> None:
+        if self._corners and pointer.point != self._corners[-1]:
+            self._corners.append(pointer.point)
+            self.repaint.emit()
+
+    def release(self, pointer: Pointer) -> None:
+        self.drag(pointer)
+        if len(self._corners) > 2:
+            _apply(self, polygon(self._corners, self.session.shape), pointer)
+        self.cancel()
+
+    def cancel(self) -> None:
+        self._corners = []
+        self.repaint.emit()
+
+    def paint(self, painter: QPainter) -> None:
+        path = QPainterPath()
+        path.addPolygon(QPolygonF([QPointF(*corner) for corner in self._corners]))
+        path.closeSubpath()
+        draw_outline(painter, path)

@@ -1,0 +1,91 @@
+"""Gets the solver ready while the user chooses a picture."""
+
+import gc
+import os
+import subprocess
+import sys
+import threading
+import time
+from collections.abc import Generator
+from functools import partial
+from importlib import metadata
+from pathlib import Path
+
+from PySide6.QtCore import QObject, Signal
+
+import solvers
+from inpaint_app.core import warm_up
+from inpaint_app.gui import preferences
+from inpaint_app.gui.worker import Worker
+
+_PAUSE_SECONDS = 0.03
+
+
+class WarmUp(QObject):
+    """A first start compiles in a process of its own.
+
+    In a thread, the compiler would hold the interpreter's lock for long spells, and could not be
+    stopped when the window closes.
+    """
+
+    ended = Signal()
+
+    def __init__(self, parent: QObject) -> None:
+        super().__init__(parent)
+        self._first_start = False
+        self._ready = threading.Event()
+        self._ready.set()
+        self._worker = Worker(self)
+        self._worker.finished.connect(self._on_finished)
+        # The user's own run meets the same fault, and reports it.
+        self._worker.failed.connect(self.ended)
+
+    @property
+    def compiling(self) -> bool:
+        return self._first_start and not self._ready.is_set()
+
+    def start(self) -> None:
+        self._build = _build()
+        self._first_start = preferences.recall("compiled", "") != self._build
+        self._ready.clear()
+        self._worker.start(partial(_prepare, self._first_start, self._ready))
+
+    def wait_steps(self) -> Generator[None, None, None]:
+        """For a job to wait on, in a way that lets it be cancelled."""
+        while not self._ready.wait(_PAUSE_SECONDS):
+            yield
+
+    def _on_finished(self) -> None:
+        preferences.remember("compiled", self._build)
+        gc.freeze()  # scanning the compiler's objects would stall every later collection
+        self.ended.emit()
+
+
+def _build() -> str:
+    """Changes whenever the cache of kernels goes stale."""
+    folder = Path(solvers.__file__).parent
+    newest = max((path.stat().st_mtime_ns for path in folder.rglob("*.py")), default=0)
+    return f"{sys.implementation.cache_tag} numba-{metadata.version('numba')} {newest}"
+
+
+def _prepare(first_start: bool, ready: threading.Event) -> Generator[None, None, None]:
+    try:
+        if first_start:
+            yield from _compile_apart()
+        yield from warm_up.warm_up_steps()
+    finally:
+        ready.set()
+
+
+def _compile_apart() -> Generator[None, None, None]:
+    # -P keeps the working folder, which may hold anything, off the module path.
+    command = [sys.executable, "-P", "-m", warm_up.__name__]
+    environment = os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, sys.path))}
+    quiet = subprocess.DEVNULL
+    with subprocess.Popen(command, env=environment, stdout=quiet, stderr=quiet) as process:
+        try:
+            while process.poll() is None:
+                time.sleep(_PAUSE_SECONDS)
+                yield
+        finally:
+            process.kill()
