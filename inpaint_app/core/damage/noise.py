@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, fields
 from enum import IntEnum
@@ -18,6 +19,7 @@ from inpaint_app.core.steps import Steps, finish
 
 MAX_SEED = 2**31 - 1
 _MODEL_VERSION = 1
+_MOST_FILM_MARKS = {"dust": 600, "hairs": 16, "scratches": 32}
 _LEVELS = ("gaussian", "salt_pepper", "impulses", "mixture_share", "mixture_sigma", "film")
 
 
@@ -73,7 +75,7 @@ class NoiseSettings:
         return cls(**values)
 
 
-PAPER_NOISE = NoiseSettings(gaussian=0.01, salt_pepper=0.1, per_channel=True, cut_rank=50)
+PAPER_NOISE = NoiseSettings(gaussian=0.01, salt_pepper=0.1, cut_rank=50)
 
 
 class _Stream(IntEnum):
@@ -96,7 +98,7 @@ def noise_steps(reference: np.ndarray, settings: NoiseSettings) -> Steps[np.ndar
     """A noisy copy of the same dtype, or `reference` itself if there is no noise."""
     if not settings.is_noisy:
         return reference
-    noisy = reference.copy()
+    noisy = film_damage(reference, settings)[0] if settings.film else reference.copy()
     draws = {stream: Draws(settings.seed, stream) for stream in _Stream}
     for band in row_bands(noisy.shape):
         values = to_unit(np.atleast_3d(noisy[band]))
@@ -112,6 +114,16 @@ def damage_steps(
     """The reference and its noisy copy."""
     reference = yield from reference_steps(pixels, settings)
     return reference, (yield from noise_steps(reference, settings))
+
+
+def film_damage(reference: np.ndarray, settings: NoiseSettings) -> tuple[np.ndarray, np.ndarray]:
+    """A copy with the film's marks alone, and the mask of where they are."""
+    from inpaint_app.core.damage.film import FilmSettings, add_film_damage  # loads SciPy
+
+    counts = {name: math.ceil(most * settings.film) for name, most in _MOST_FILM_MARKS.items()}
+    film = FilmSettings(counts["dust"], counts["hairs"], counts["scratches"], seed=settings.seed)
+    damage = add_film_damage(reference, film)
+    return damage.pixels, damage.mask
 
 
 def reference_of(pixels: np.ndarray, settings: NoiseSettings) -> np.ndarray:

@@ -4,6 +4,7 @@ import io
 import math
 from functools import cache
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from PIL import Image, ImageFont
@@ -116,6 +117,14 @@ def place_stamp(
         box.shape[::-1], Image.Transform.AFFINE, to_stamp, Image.Resampling.BILINEAR
     )
     return box, np.asarray(laid) > 127
+
+
+def stamp_mask(stamp: np.ndarray, shape: tuple[int, ...], **placement: Any) -> np.ndarray:
+    """`place_stamp` as a mask of the whole picture."""
+    mask = np.zeros(shape[:2], bool)
+    box, ink = place_stamp(stamp, shape, **placement)
+    mask[box.slices] = ink
+    return mask
 
 
 def _font(path: Path | None, size: float) -> stamp_art.Font:

@@ -23,7 +23,7 @@ class PsnrMeter:
 
     def measure(self, pixels: np.ndarray, changed: Iterable[Box] = ()) -> float:
         """The first call reads the whole picture; later ones read only `changed`."""
-        _check_shapes(self._reference, pixels)
+        check_comparable(self._reference, pixels)
         boxes = changed if self._squared_errors else [Box.whole(pixels.shape)]
         for tile in {tile for box in boxes for tile in _tiles(box)}:
             error = to_unit(pixels[tile.slices]) - to_unit(self._reference[tile.slices])
@@ -45,7 +45,7 @@ def ssim(reference: np.ndarray, pixels: np.ndarray) -> float:
 def ssim_steps(reference: np.ndarray, pixels: np.ndarray) -> Steps[float]:
     from skimage.metrics import structural_similarity
 
-    _check_shapes(reference, pixels)
+    check_comparable(reference, pixels)
     reach = (min(_SSIM_WINDOW, *pixels.shape[:2]) - 1) // 2
     if reach == 0:
         return math.nan  # a window of one pixel has no variance
@@ -71,7 +71,7 @@ def _tiles(box: Box) -> Iterator[Box]:
             yield Box(top, left, top + _TILE, left + _TILE)
 
 
-def _check_shapes(reference: np.ndarray, pixels: np.ndarray) -> None:
+def check_comparable(reference: np.ndarray, pixels: np.ndarray) -> None:
     if reference.shape != pixels.shape:
         raise InpaintError(
             f"the reference is {_describe(reference)}, but the picture is {_describe(pixels)}"

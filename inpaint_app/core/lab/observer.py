@@ -24,8 +24,13 @@ class RunObserver:
 
     def __init__(self, reference: np.ndarray | None) -> None:
         self._meter = None if reference is None else PsnrMeter(reference)
+        self._iteration = 0
 
-    def observe(self, progress: Progress) -> CurvePoint:
+    def observe(self, progress: Progress) -> CurvePoint | None:
+        """None for a pause, in which a solver only offers the chance to cancel."""
+        if not progress.changed and progress.step.iteration == self._iteration:
+            return None
+        self._iteration = progress.step.iteration
         step, white = progress.step, white_level(progress.pixels.dtype)
         return CurvePoint(
             step.iteration,

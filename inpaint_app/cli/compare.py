@@ -1,0 +1,135 @@
+"""`inpaint compare`: the window's shoot-out, as a table and a contact sheet."""
+
+import argparse
+import json
+import math
+from collections.abc import Sequence
+from contextlib import closing
+from pathlib import Path
+
+from tqdm import tqdm
+
+from inpaint_app.cli.experiment_options import (
+    add_damage_arguments,
+    check_outputs,
+    mask_from,
+    noise_from,
+)
+from inpaint_app.cli.terminal import say
+from inpaint_app.cli.values import whole_number
+from inpaint_app.core.damage.noise import damage_steps
+from inpaint_app.core.errors import InpaintError
+from inpaint_app.core.files import Picture, read_picture
+from inpaint_app.core.lab.metrics import check_comparable
+from inpaint_app.core.lab.reports import HEADINGS, figures, write_contact_sheet, write_table
+from inpaint_app.core.lab.shootout import Entry, shootout_steps
+from inpaint_app.core.lab.trial import CONTENDERS, DEFAULT_CONTENDERS, Experiment, fair_settings
+from inpaint_app.core.pipeline import DEFAULT_SOLVER, RestoreSettings
+from inpaint_app.core.steps import finish
+from solvers import METHODS
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    quality = next(each for each in METHODS[DEFAULT_SOLVER].options if each.name == "quality")
+    parser.add_argument("input", type=Path, metavar="INPUT", help="a clean picture, to be damaged")
+    parser.add_argument(
+        "--reference", type=Path, metavar="FILE", help="the clean picture, if INPUT is damaged"
+    )
+    parser.add_argument(
+        "--solvers",
+        type=_solver_names,
+        default=DEFAULT_CONTENDERS,
+        metavar="NAME,NAME",
+        help=f"all, or some of {', '.join(CONTENDERS)} (default: {','.join(DEFAULT_CONTENDERS)})",
+    )
+    parser.add_argument(
+        "--rank", type=whole_number(1), metavar="N", help="default: that of the cut, or automatic"
+    )
+    parser.add_argument(
+        "--quality", choices=quality.choices, default=quality.default, help="of hq-patch"
+    )
+    parser.add_argument(
+        "--denoise", action="store_true", help="also remove noise; implied by adding noise"
+    )
+    parser.add_argument("-o", "--output", type=Path, metavar="SHEET", help="save a contact sheet")
+    parser.add_argument("--csv", type=Path, metavar="FILE", help="save the table")
+    parser.add_argument("--json", action="store_true", help="print the table as JSON")
+    parser.add_argument("--overwrite", action="store_true", help="replace existing files")
+    add_damage_arguments(parser)
+
+
+def run(arguments: argparse.Namespace) -> int:
+    overwrite = arguments.overwrite
+    check_outputs([arguments.output], arguments.csv, overwrite=overwrite)
+    picture = read_picture(arguments.input)
+    for notice in picture.notices:
+        say(f"{arguments.input}: {notice}")
+    profile = picture.metadata.icc_profile
+    experiment = _experiment(arguments, picture)
+    entries = _shoot_out(experiment, arguments.solvers, profile)
+
+    print(json.dumps({"results": [*map(_record, entries)]}) if arguments.json else _table(entries))
+    if arguments.csv:
+        write_table(entries, arguments.csv, overwrite=overwrite)
+    if arguments.output:
+        write_contact_sheet(experiment, entries, profile, arguments.output, overwrite=overwrite)
+    failures = [entry for entry in entries if entry.error]
+    for entry in failures:
+        say(f"{entry.solver}: {entry.error}")
+    return 1 if failures else 0
+
+
+def _experiment(arguments: argparse.Namespace, picture: Picture) -> Experiment:
+    noise = noise_from(arguments, picture.pixels.shape)
+    if arguments.reference and noise.cut_rank:
+        raise InpaintError("a cut is its own reference: leave out --reference, or the cut")
+    missing = mask_from(arguments, picture.pixels.shape)
+    reference, damaged = finish(damage_steps(picture.pixels, noise))
+    if arguments.reference:
+        reference = read_picture(arguments.reference).pixels
+        check_comparable(reference, damaged)
+    asked = RestoreSettings(
+        rank=arguments.rank, denoise=arguments.denoise, quality=arguments.quality
+    )
+    return Experiment(damaged, missing, reference, fair_settings(asked, noise))
+
+
+def _shoot_out(
+    experiment: Experiment, solvers: Sequence[str], profile: bytes | None
+) -> list[Entry]:
+    entries = []
+    with (
+        tqdm(total=1, bar_format="{l_bar}{bar}| {elapsed}", disable=None, leave=False) as bar,
+        closing(shootout_steps(experiment, solvers, profile)) as events,
+    ):
+        for event in events:
+            if isinstance(event, Entry):
+                entries.append(event)
+            else:
+                bar.set_description(event.solver, refresh=False)
+                bar.update(min(event.share, 1) - bar.n)
+    return entries
+
+
+def _table(entries: Sequence[Entry]) -> str:
+    rows = [HEADINGS, *((entry.solver, *figures(entry)) for entry in entries)]
+    return "\n".join(
+        f"{name:<12}" + "".join(f"{cell or '-':>12}" for cell in cells) for name, *cells in rows
+    )
+
+
+def _record(entry: Entry) -> dict[str, object]:
+    """JSON has no infinity, so the PSNR of a perfect result is null."""
+    numbers = {name: getattr(entry, name) for name in ("psnr", "ssim", "iterations", "seconds")}
+    finite = {name: value if math.isfinite(value) else None for name, value in numbers.items()}
+    return {"solver": entry.solver, **finite, "error": entry.error}
+
+
+def _solver_names(text: str) -> tuple[str, ...]:
+    names = CONTENDERS if text == "all" else [name.strip() for name in text.split(",")]
+    for name in names:
+        if name not in CONTENDERS:
+            raise argparse.ArgumentTypeError(
+                f"unknown solver {name!r}: use {', '.join(CONTENDERS)}"
+            )
+    return tuple(dict.fromkeys(names))

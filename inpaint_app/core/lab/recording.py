@@ -1,0 +1,51 @@
+"""A run as a short animation."""
+
+from pathlib import Path
+
+import numpy as np
+from PIL import Image
+
+from inpaint_app.core.errors import InpaintError
+from inpaint_app.core.files import atomic_write
+from inpaint_app.core.lab.observer import CurvePoint
+from inpaint_app.core.lab.thumbnails import captioned, thumbnail
+
+_FORMATS = {".gif": "GIF", ".webp": "WEBP"}
+_MOST_FRAMES = 48
+_SPACING = 1.2  # frames thin out as the run goes on, since the early steps change the most
+_FIRST_MS, _STEP_MS, _LAST_MS = 900, 140, 2000
+
+Frame = tuple[Image.Image, str, str]
+
+
+class Recording:
+    """Holds a bounded number of small frames, however long the run or large the picture."""
+
+    def __init__(self, damaged: np.ndarray, missing: np.ndarray, icc_profile: bytes | None) -> None:
+        self._icc_profile = icc_profile
+        self._damage: tuple[np.ndarray, np.ndarray] | None = damaged, missing
+        self._frames: list[Frame] = []
+        self._next_iteration = 0.0
+
+    def add(self, pixels: np.ndarray, point: CurvePoint, *, last: bool) -> None:
+        if self._damage:  # drawn here, in the worker, and then let go
+            (damaged, missing), self._damage = self._damage, None
+            self._frames = [(thumbnail(damaged, self._icc_profile, missing), "Damaged", "")]
+        if point.iteration < self._next_iteration and not last:
+            return
+        self._next_iteration = point.iteration * _SPACING
+        frames = self._frames[::2] if len(self._frames) >= _MOST_FRAMES else self._frames
+        figures = "" if point.psnr is None else f"{point.psnr:.2f} dB"
+        frame = (thumbnail(pixels, self._icc_profile), f"Iteration {point.iteration}", figures)
+        self._frames = [*frames, frame]  # a new list, as another thread may be saving the old one
+
+    def write(self, path: Path, *, overwrite: bool) -> None:
+        kind = _FORMATS.get(path.suffix.lower())
+        if kind is None:
+            raise InpaintError(f"{path}: an animation is saved as {' or '.join(_FORMATS)}")
+        if len(self._frames) < 2:
+            raise InpaintError("the run has not taken a step yet, so there is nothing to animate")
+        first, *rest = (captioned(*frame) for frame in self._frames)
+        durations = [_FIRST_MS, *[_STEP_MS] * (len(rest) - 1), _LAST_MS]
+        with atomic_write(path, overwrite=overwrite) as file:
+            first.save(file, kind, save_all=True, append_images=rest, duration=durations, loop=0)

@@ -1,0 +1,25 @@
+"""The experiment of the paper's Table I, fitted to any picture."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from inpaint_app.core.damage.noise import PAPER_NOISE, NoiseSettings
+from inpaint_app.core.damage.stamps import built_in_stamp, stamp_mask
+from inpaint_app.core.pipeline import RestoreSettings
+
+PAPER_SOLVER = "hq-asd"
+_ROWS_PER_RANK = 8  # a small picture cut to rank 50 would not be low-rank
+
+
+def table_one_noise(shape: tuple[int, ...], seed: int) -> NoiseSettings:
+    rank = min(PAPER_NOISE.cut_rank, max(min(shape[:2]) // _ROWS_PER_RANK, 1))
+    return replace(PAPER_NOISE, cut_rank=rank, seed=seed)
+
+
+def table_one_mask(shape: tuple[int, ...]) -> np.ndarray:
+    return stamp_mask(built_in_stamp("cross"), shape)
+
+
+def table_one_settings(noise: NoiseSettings) -> RestoreSettings:
+    return RestoreSettings(solver=PAPER_SOLVER, rank=noise.cut_rank, denoise=True)

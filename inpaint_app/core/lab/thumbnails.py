@@ -1,0 +1,36 @@
+"""Small sRGB copies of pictures, and their captions."""
+
+import numpy as np
+from PIL import Image, ImageDraw, ImageFont
+
+from inpaint_app.core.files import display_rgb
+
+THUMBNAIL_SIDE = 512
+_CAPTION_HEIGHT = 30
+_NARROWEST_CAPTION = 340
+PAPER, _INK = "white", "#202020"
+
+
+def thumbnail(
+    pixels: np.ndarray, icc_profile: bytes | None, missing: np.ndarray | None = None
+) -> Image.Image:
+    """Holes are drawn black. The cost does not grow with the picture."""
+    stride = max(max(pixels.shape[:2]) // (2 * THUMBNAIL_SIDE), 1)
+    shown = display_rgb(np.ascontiguousarray(pixels[::stride, ::stride]), icc_profile)
+    if missing is not None:
+        shown = shown * ~missing[::stride, ::stride, None]
+    image = Image.fromarray(shown)
+    image.thumbnail((THUMBNAIL_SIDE, THUMBNAIL_SIDE), Image.Resampling.BOX)
+    return image
+
+
+def captioned(image: Image.Image, title: str, figures: str = "") -> Image.Image:
+    """The picture over a line with a title on the left and figures on the right."""
+    width = max(image.width, _NARROWEST_CAPTION)
+    card = Image.new("RGB", (width, image.height + _CAPTION_HEIGHT), PAPER)
+    card.paste(image, ((width - image.width) // 2, 0))
+    pen, font = ImageDraw.Draw(card), ImageFont.load_default(17)
+    middle = image.height + _CAPTION_HEIGHT / 2
+    pen.text((4, middle), title, _INK, font, "lm")
+    pen.text((width - 4, middle), figures, _INK, font, "rm")
+    return card

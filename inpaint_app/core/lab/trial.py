@@ -1,0 +1,87 @@
+"""One contender on one damaged picture: the unit of the shoot-out and of the sweep."""
+
+from collections.abc import Generator
+from contextlib import closing
+from dataclasses import dataclass, replace
+from time import perf_counter
+from typing import NamedTuple
+
+import numpy as np
+
+from inpaint_app.core.damage.noise import NoiseSettings
+from inpaint_app.core.errors import InpaintError
+from inpaint_app.core.lab.biharmonic import biharmonic_steps
+from inpaint_app.core.lab.metrics import psnr
+from inpaint_app.core.lab.observer import CurvePoint, RunObserver
+from inpaint_app.core.memory import check_restore_fits
+from inpaint_app.core.pipeline import RestoreSettings, restore_steps
+from solvers import METHODS
+
+BIHARMONIC = "biharmonic"
+CONTENDERS = {name: method.label for name, method in METHODS.items()} | {BIHARMONIC: "Biharmonic"}
+DEFAULT_CONTENDERS = ("hq-patch", "hq-asd", "asd", BIHARMONIC)
+
+
+@dataclass(frozen=True)
+class Experiment:
+    damaged: np.ndarray
+    missing: np.ndarray
+    reference: np.ndarray
+    settings: RestoreSettings  # its rank, quality and options go to every solver that has them
+
+
+class Tick(NamedTuple):
+    solver: str
+    share: float  # of the whole job
+    point: CurvePoint | None = None
+
+
+class Trial(NamedTuple):
+    pixels: np.ndarray
+    psnr: float
+    iterations: int
+    seconds: float
+
+
+def fair_settings(settings: RestoreSettings, noise: NoiseSettings) -> RestoreSettings:
+    """Every contender may remove the noise that was added, and knows the rank of a cut."""
+    rank = settings.rank or noise.cut_rank or None
+    return replace(settings, rank=rank, denoise=settings.denoise or noise.is_noisy)
+
+
+def trial_steps(experiment: Experiment, solver: str) -> Generator[Tick, None, Trial]:
+    if solver == BIHARMONIC:
+        return (yield from _biharmonic_trial(experiment))
+    settings = _settings_for(solver, experiment.settings)
+    check_restore_fits(experiment.damaged, settings)
+    observer = RunObserver(experiment.reference)
+    pixels, iterations, seconds = experiment.damaged, 0, 0.0
+    with closing(restore_steps(experiment.damaged, experiment.missing, settings)) as run:
+        for progress in run:
+            step = progress.step
+            pixels, iterations, seconds = progress.pixels, step.iteration, step.seconds
+            yield Tick(solver, step.progress, observer.observe(progress))
+    return Trial(pixels, psnr(experiment.reference, pixels), iterations, seconds)
+
+
+def _settings_for(solver: str, shared: RestoreSettings) -> RestoreSettings:
+    if solver not in METHODS:
+        raise InpaintError(f"unknown solver {solver!r}: use {', '.join(CONTENDERS)}")
+    accepted = {option.name for option in METHODS[solver].options}
+    options = {name: value for name, value in shared.options.items() if name in accepted}
+    return replace(shared, solver=solver, grain=False, options=options)
+
+
+def _biharmonic_trial(experiment: Experiment) -> Generator[Tick, None, Trial]:
+    steps, seconds = biharmonic_steps(experiment.damaged, experiment.missing), 0.0
+    while True:
+        resumed = perf_counter()
+        try:
+            share = next(steps)
+        except StopIteration as end:
+            seconds += perf_counter() - resumed
+            trial = Trial(end.value, psnr(experiment.reference, end.value), 1, seconds)
+            yield Tick(BIHARMONIC, 1.0, CurvePoint(1, seconds, 0.0, None, trial.psnr))
+            return trial
+        seconds += perf_counter() - resumed
+        yield Tick(BIHARMONIC, share)

@@ -1,0 +1,135 @@
+"""The live curves of a run, its views and its scores."""
+
+from functools import partial
+
+import numpy as np
+from PySide6.QtWidgets import QComboBox, QMenu, QToolButton, QVBoxLayout, QWidget
+
+from inpaint_app.core.lab.metrics import psnr, ssim_steps
+from inpaint_app.core.lab.observer import CurvePoint, RunObserver
+from inpaint_app.core.lab.recording import Recording
+from inpaint_app.core.pipeline import Progress
+from inpaint_app.core.steps import Steps
+from inpaint_app.gui.controls import describe, heading, row
+from inpaint_app.gui.icons import icon
+from inpaint_app.gui.lab.curves import CURVES, CURVES_WITHOUT_REFERENCE
+from inpaint_app.gui.lab.plot import Plot
+from inpaint_app.gui.lab.saving import Saver
+from inpaint_app.gui.lab.view_chooser import ViewChooser
+from inpaint_app.gui.runner import Measure, Problem
+from inpaint_app.gui.session import Session
+from inpaint_app.gui.worker import Worker
+
+
+class CurvesPanel(QWidget):
+    """In an experiment, each solver's last curve stays until the damage changes."""
+
+    def __init__(self, session: Session, parent: QWidget | None = None) -> None:
+        super().__init__(parent)
+        self._session = session
+        self.runs: dict[str, list[CurvePoint]] = {}
+        self._points: list[CurvePoint] = []
+        self._recording: Recording | None = None
+        self._mask_changed = False
+        self._saver = Saver(session, self)
+        self._scorer = Worker(self)
+        self._scorer.finished.connect(self._show_scores)
+        self._scorer.failed.connect(session.fail)
+        self._build()
+        session.runner.observe(self._prepare, self._receive)
+        session.runner.ended.connect(self._score)
+        session.result_changed.connect(self._score)
+        session.use_changed.connect(self._offer_curves)
+        session.source_changed.connect(self._clear)
+        session.mask_changed.connect(self._on_mask)
+        self._offer_curves()
+
+    def _build(self) -> None:
+        self.views = ViewChooser(self._session)
+        self.curve = describe(QComboBox(), "Curve", "What the plot shows.")
+        self.curve.activated.connect(self._draw)
+        self.plot = Plot("Curves of the run")
+        self.plot.setMinimumHeight(150)
+        self.scores = heading("", scale=1)
+        menu = QMenu(self)
+        self.save_plot = menu.addAction("Save the plot…")
+        self.save_plot.triggered.connect(lambda: self._saver.save_chart(self.plot.chart))
+        self.save_animation = menu.addAction("Save the recovery as an animation…")
+        self.save_animation.triggered.connect(self._save_animation)
+        self._save = describe(QToolButton(), "Save the run", "Save the plot, or an animation.")
+        self._save.setIcon(icon("content-save-outline"))
+        self._save.setMenu(menu)
+        self._save.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
+        layout = QVBoxLayout(self)
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.setSpacing(4)
+        layout.addWidget(self.scores)
+        layout.addWidget(self.views)
+        layout.addWidget(self.plot, 1)
+        layout.addWidget(row(self.curve, self._save))
+
+    def _offer_curves(self) -> None:
+        measuring = self._session.reference is not None
+        self.curve.clear()
+        self.curve.addItems(list(CURVES if measuring else CURVES_WITHOUT_REFERENCE))
+        self.scores.setVisible(measuring)
+        self._clear()
+
+    def _on_mask(self) -> None:
+        self._mask_changed = True
+
+    def _clear(self) -> None:
+        self.runs, self._recording = {}, None
+        self._score()
+        self._draw()
+
+    def _prepare(self, problem: Problem) -> Measure:
+        if self._mask_changed or problem.reference is None:
+            self.runs, self._mask_changed = {}, False
+        self._points = self.runs[problem.settings.solver] = []
+        self._scorer.cancel()
+        self.scores.setText("PSNR –")
+        observer = RunObserver(problem.reference)
+        self._recording = Recording(problem.source, problem.missing, self._session.icc_profile)
+        self._draw()
+        return partial(_measure, observer, self._recording)
+
+    def _receive(self, point: CurvePoint | None) -> None:
+        if point:
+            self._points.append(point)
+            if point.psnr is not None:
+                self.scores.setText(f"PSNR {point.psnr:.2f} dB")
+            self._draw()
+
+    def _draw(self) -> None:
+        self.plot.show_chart(partial(CURVES[self.curve.currentText()].chart, self.runs))
+        self._save.setEnabled(any(self.runs.values()))
+
+    def _score(self) -> None:
+        session = self._session
+        if session.runner.running:
+            return
+        if session.result and session.reference is not None:
+            self._scorer.start(partial(_scores, session.reference, session.result.pixels))
+        else:
+            self._scorer.cancel()
+            self.scores.setText("PSNR –    SSIM –")
+
+    def _show_scores(self, scores: tuple[float, float]) -> None:
+        self.scores.setText("PSNR {:.2f} dB    SSIM {:.4f}".format(*scores))
+
+    def _save_animation(self) -> None:
+        if self._recording:
+            filters = "GIF (*.gif);;WebP (*.webp)"
+            self._saver.save("Save the animation", "recovery.gif", filters, self._recording.write)
+
+
+def _measure(observer: RunObserver, recording: Recording, progress: Progress) -> CurvePoint | None:
+    point = observer.observe(progress)
+    if point:
+        recording.add(progress.pixels, point, last=progress.finished)
+    return point
+
+
+def _scores(reference: np.ndarray, pixels: np.ndarray) -> Steps[tuple[float, float]]:
+    return psnr(reference, pixels), (yield from ssim_steps(reference, pixels))

@@ -1,0 +1,138 @@
+"""What the shoot-out and the sweep share: a choice of solvers, Start, Stop and progress."""
+
+from collections.abc import Callable, Generator, Sequence
+from typing import Any
+
+from PySide6.QtGui import QHideEvent
+from PySide6.QtWidgets import QCheckBox, QDialog, QHBoxLayout, QProgressBar, QVBoxLayout, QWidget
+
+from inpaint_app.core.lab.trial import CONTENDERS, DEFAULT_CONTENDERS, Tick
+from inpaint_app.gui.controls import button, describe, heading, hint_label, row
+from inpaint_app.gui.lab.saving import Saver
+from inpaint_app.gui.runner import Problem
+from inpaint_app.gui.session import Session
+from inpaint_app.gui.worker import Worker
+from solvers import METHODS
+
+Job = Callable[[], Generator[Any, None, None]]
+
+_OUTSIDER = "Biharmonic inpainting from scikit-image, an outside reference. It removes no noise."
+_SIDE_WIDTH = 200
+_PROGRESS_NOTCHES = 1000
+
+
+class LabDialog(QDialog):
+    """Not modal, so that results can be looked at in the window. Closing it stops its job."""
+
+    def __init__(self, title: str, session: Session, parent: QWidget | None) -> None:
+        super().__init__(parent)
+        self.setWindowTitle(title)
+        self._session = session
+        self._saver = Saver(session, self)
+        self._awaiting_noise = False
+        self._worker = Worker(self)
+        self._worker.yielded.connect(self._on_event)
+        self._worker.finished.connect(lambda _: self.status.setText(self._summary()))
+        self._worker.failed.connect(lambda text: self.status.setText(text))
+        self._worker.busy_changed.connect(self._enable)
+        self.solvers = {name: self._solver_box(name) for name in CONTENDERS}
+        self.start_button = button("Start", "play", "Run the ticked solvers.", self.start)
+        self.start_button.setDefault(True)
+        self.stop_button = button("Stop", "stop", "Stop, and keep what is finished.", self.stop)
+        self.progress = describe(QProgressBar(maximum=_PROGRESS_NOTCHES), "Progress")
+        self.status = hint_label()
+        session.opened.connect(self._on_opened)
+
+    @property
+    def running(self) -> bool:
+        return self._worker.busy
+
+    def start(self) -> None:
+        self._awaiting_noise = True
+        self._session.when_prepared(self._begin)
+
+    def stop(self) -> None:
+        self._awaiting_noise = False
+        if self.running:
+            self._worker.cancel()
+            self.status.setText("Stopped.")
+
+    def hideEvent(self, event: QHideEvent) -> None:
+        if not event.spontaneous():  # minimising is no reason to stop
+            self.stop()
+        super().hideEvent(event)
+
+    def _job(self, problem: Problem, solvers: Sequence[str]) -> Job:
+        raise NotImplementedError
+
+    def _receive(self, event: Any) -> None:
+        raise NotImplementedError
+
+    def _clear(self) -> None:
+        raise NotImplementedError
+
+    def _summary(self) -> str:
+        raise NotImplementedError
+
+    def _lay_out(self, results: QWidget, settings: QWidget | None, exports: list[QWidget]) -> None:
+        side = QWidget()
+        side.setFixedWidth(_SIDE_WIDTH)
+        controls = QVBoxLayout(side)
+        controls.setContentsMargins(0, 0, 0, 0)
+        controls.setSpacing(4)
+        buttons = row(self.start_button, self.stop_button)
+        for widget in (
+            heading("Solvers"),
+            *self.solvers.values(),
+            settings,
+            buttons,
+            self.progress,
+        ):
+            if widget:
+                controls.addWidget(widget)
+        controls.addWidget(self.status)
+        controls.addStretch()
+        for widget in exports:
+            controls.addWidget(widget)
+        layout = QHBoxLayout(self)
+        layout.addWidget(side)
+        layout.addWidget(results, 1)
+        self._enable()
+        self._clear()
+
+    def _solver_box(self, name: str) -> QCheckBox:
+        tip = METHODS[name].summary if name in METHODS else _OUTSIDER
+        box = describe(QCheckBox(CONTENDERS[name]), CONTENDERS[name], tip)
+        box.setChecked(name in DEFAULT_CONTENDERS)
+        return box
+
+    def _begin(self) -> None:
+        if not self._awaiting_noise:
+            return
+        self._awaiting_noise = False
+        chosen = [name for name, box in self.solvers.items() if box.isChecked()]
+        if self._session.reference is None:
+            self.status.setText("Scores need a clean original: switch the window to Experiment.")
+        elif not chosen:
+            self.status.setText("Tick at least one solver.")
+        else:
+            self._session.runner.stop()  # it would take cores from the timings
+            self._clear()
+            self._worker.start(self._job(self._session.problem(), chosen))
+
+    def _on_event(self, event: Any) -> None:
+        if isinstance(event, Tick):
+            self.progress.setValue(round(event.share * _PROGRESS_NOTCHES))
+            self.status.setText(f"Running {CONTENDERS[event.solver]}…")
+        self._receive(event)
+
+    def _on_opened(self) -> None:
+        self.stop()
+        self.status.clear()
+        self._clear()
+
+    def _enable(self) -> None:
+        self.start_button.setEnabled(not self.running)
+        self.stop_button.setEnabled(self.running)
+        self.progress.setVisible(self.running)
+        self.progress.setValue(0)

@@ -1,0 +1,99 @@
+"""Sets up an experiment: noise, random holes, the cut, or the paper's Table I in one click."""
+
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+from PySide6.QtCore import QSignalBlocker
+from PySide6.QtWidgets import QCheckBox, QFormLayout, QSpinBox, QWidget
+
+from inpaint_app.core.damage.noise import MAX_SEED
+from inpaint_app.core.editing.document import Use
+from inpaint_app.core.lab.table_one import table_one_mask, table_one_noise, table_one_settings
+from inpaint_app.gui.controls import button, describe, heading
+from inpaint_app.gui.lab.percent_field import PercentField
+from inpaint_app.gui.lab.random_damage_panel import RandomDamagePanel
+from inpaint_app.gui.lab.rank_cut_panel import RankCutPanel
+from inpaint_app.gui.session import Session
+from inpaint_app.gui.worker import Worker
+
+# By field of NoiseSettings: the label, the end of the slider and the tooltip.
+_LEVELS = {
+    "gaussian": ("Gaussian", 0.2, "The standard deviation of Gaussian noise, as a share of white."),
+    "salt_pepper": ("Salt, pepper", 0.5, "The share of pixels set to black or white."),
+    "impulses": ("Impulses", 0.5, "The share of pixels set to a random value."),
+    "mixture_share": ("Mixture", 0.5, "The paper’s mixture: the share that gets a wide Gaussian."),
+    "mixture_sigma": ("Its width", 1.0, "The standard deviation of the mixture’s wide Gaussian."),
+    "film": ("Film dust", 1.0, "Simulated dust, hairs and scratches, which are not in the mask."),
+}
+
+
+class NoisePanel(QWidget):
+    def __init__(self, session: Session, parent: QWidget | None = None) -> None:
+        super().__init__(parent)
+        self._session = session
+        self._worker = Worker(self)
+        self._worker.finished.connect(self._apply_table_one)
+        self._worker.failed.connect(session.fail)
+        self._build()
+        session.opened.connect(self._worker.cancel)
+        session.noise_changed.connect(self._refresh)
+        self._refresh()
+
+    def set_up_table_one(self) -> None:
+        self._worker.start(partial(table_one_mask, self._session.shape))
+
+    def _build(self) -> None:
+        tip = "Table I: cut to rank 50, stamp the cross, add noise and 10% outliers, pick HQ-ASD."
+        self.table_one = button("The paper’s experiment", "school", tip, self.set_up_table_one)
+        self.levels = {
+            name: PercentField(label, tip, reach=reach)
+            for name, (label, reach, tip) in _LEVELS.items()
+        }
+        tip = "Outliers hit single colour channels, not whole pixels."
+        self.per_channel = describe(QCheckBox("Hit single channels"), "Hit single channels", tip)
+        self.per_channel.clicked.connect(lambda ticked: self._change("per_channel", ticked))
+        tip = "The same seed gives the same noise and the same random holes."
+        self.seed = describe(QSpinBox(maximum=MAX_SEED, keyboardTracking=False), "Seed", tip)
+        self.seed.valueChanged.connect(partial(self._change, "seed"))
+        self.random_damage = RandomDamagePanel(self._session)
+        self.rank_cut = RankCutPanel(self._session)
+
+        self._form = form = QFormLayout(self)
+        form.setContentsMargins(0, 0, 0, 0)
+        form.setVerticalSpacing(4)
+        form.addRow(self.table_one)
+        for name, field in self.levels.items():
+            field.changed.connect(partial(self._change, name))
+            form.addRow(_LEVELS[name][0], field)
+        form.addRow(self.per_channel)
+        form.addRow("Seed", self.seed)
+        form.addRow(self.rank_cut)
+        form.addRow(heading("Random holes", scale=1))
+        form.addRow(self.random_damage)
+
+    def _change(self, name: str, value: float) -> None:
+        session, was_noisy = self._session, self._session.noise.is_noisy
+        session.set_noise(replace(session.noise, **{name: value}))
+        if session.noise.is_noisy != was_noisy:  # or a run would leave the new noise in place
+            session.set_settings(replace(session.settings, denoise=not was_noisy))
+
+    def _refresh(self) -> None:
+        noise = self._session.noise
+        for name, field in self.levels.items():
+            field.set_value(getattr(noise, name))
+        self.per_channel.setChecked(noise.per_channel)
+        with QSignalBlocker(self.seed):
+            self.seed.setValue(noise.seed)
+        self._form.setRowVisible(self.levels["mixture_sigma"], noise.mixture_share > 0)
+        self._form.setRowVisible(self.per_channel, self._session.source.ndim == 3)
+
+    def _apply_table_one(self, mask: np.ndarray) -> None:
+        session = self._session
+        noise = table_one_noise(session.shape, session.noise.seed)
+        session.set_use(Use.EXPERIMENT)
+        with session.one_step("The paper’s experiment"):
+            session.set_noise(noise)
+            session.replace_mask(mask, "The paper’s experiment")
+        session.set_settings(replace(table_one_settings(noise), grain=session.settings.grain))
+        session.notify("Run HQ-ASD, then pick ASD and run again: only the loss differs.")

@@ -1,0 +1,49 @@
+"""A fraction, shown as a percentage with a slider."""
+
+from PySide6.QtCore import QSignalBlocker, Qt, Signal
+from PySide6.QtWidgets import QAbstractSpinBox, QDoubleSpinBox, QHBoxLayout, QSlider, QWidget
+
+from inpaint_app.gui.controls import describe
+
+_NOTCHES = 100
+
+
+class PercentField(QWidget):
+    """The slider covers the useful range, up to `reach`. More can be typed, up to `largest`."""
+
+    changed = Signal(float)
+
+    def __init__(self, name: str, tip: str, *, reach: float, largest: float = 1.0) -> None:
+        super().__init__()
+        self._reach = reach
+        self.slider = describe(QSlider(Qt.Orientation.Horizontal, maximum=_NOTCHES), name, tip)
+        self.slider.setMinimumWidth(50)
+        self.box = describe(QDoubleSpinBox(suffix="%", decimals=1), name, tip)
+        self.box.setMaximum(100 * largest)
+        self.box.setKeyboardTracking(False)
+        self.box.setButtonSymbols(QAbstractSpinBox.ButtonSymbols.NoButtons)
+        self.box.setAlignment(Qt.AlignmentFlag.AlignRight)
+        self.box.setFixedWidth(self.box.fontMetrics().horizontalAdvance("100.0%") + 12)
+        self.slider.valueChanged.connect(self._on_slider)
+        self.box.valueChanged.connect(self._on_box)
+        self.setFocusProxy(self.slider)
+        layout = QHBoxLayout(self)
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.addWidget(self.slider, 1)
+        layout.addWidget(self.box)
+
+    def value(self) -> float:
+        return round(self.box.value() / 100, 3)
+
+    def set_value(self, fraction: float) -> None:
+        """Show a value without emitting `changed`."""
+        with QSignalBlocker(self.slider), QSignalBlocker(self.box):
+            self.slider.setValue(round(_NOTCHES * fraction / self._reach))
+            self.box.setValue(100 * fraction)
+
+    def _on_slider(self, notch: int) -> None:
+        self.box.setValue(100 * self._reach * notch / _NOTCHES)
+
+    def _on_box(self) -> None:
+        self.set_value(self.value())
+        self.changed.emit(self.value())

@@ -1,0 +1,174 @@
+"""A line plot that follows the theme, and can be saved."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+
+import pyqtgraph as pg
+from PySide6.QtCore import QBuffer, QEvent, QRectF, QSize, Qt, QTimer
+from PySide6.QtGui import QColor, QImage, QPainter, QPalette, QResizeEvent
+from PySide6.QtSvg import QSvgGenerator
+from PySide6.QtWidgets import QVBoxLayout, QWidget
+
+from inpaint_app.core.lab.trial import CONTENDERS
+from solvers import METHODS
+
+# Distinct on light and on dark, and for the commoner kinds of colour blindness.
+_COLOURS = (
+    *("#1fa67a", "#2f86d6", "#8f6fe0", "#e2591b", "#d9a000"),
+    *("#d66aa8", "#4fbfd0", "#8fa83a", "#b07850", "#8c8c8c"),
+)
+_REDRAW_MILLISECONDS = 60
+_LEGEND_ENTRY_WIDTH = 120
+_SAVED_SIZE = QSize(720, 450)
+
+
+def solver_colour(solver: str) -> QColor:
+    return QColor(_COLOURS[list(CONTENDERS).index(solver) % len(_COLOURS)])
+
+
+@dataclass
+class Line:
+    points: Sequence[tuple[float, float]]
+    solver: str | None = None  # names the line and sets its look
+    marked: bool = False
+
+
+@dataclass
+class Chart:
+    x_label: str = ""
+    y_label: str = ""
+    lines: list[Line] = field(default_factory=list)
+    log_y: bool = False
+    x_mark: float | None = None  # a vertical rule
+
+
+class Plot(QWidget):
+    """Solvers with a robust loss are drawn solid, and the others dashed."""
+
+    def __init__(self, name: str, parent: QWidget | None = None) -> None:
+        super().__init__(parent, accessibleName=name)
+        self._make_chart: Callable[[], Chart] = Chart
+        self._timer = QTimer(self, singleShot=True, interval=_REDRAW_MILLISECONDS)
+        self._timer.timeout.connect(self._redraw)
+        self._view = pg.PlotWidget(self, enableMenu=False)
+        self._view.setAccessibleName(name)
+        self._view.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self._item = self._view.getPlotItem()
+        self._item.setMouseEnabled(False, False)
+        self._item.hideButtons()
+        self._item.showGrid(True, True, 0.15)
+        self._item.layout.setContentsMargins(2, 8, 10, 2)
+        self._curves: list[pg.PlotDataItem] = []
+        self._rule = pg.InfiniteLine()
+        self._item.addItem(self._rule, ignoreBounds=True)
+        self._legend = pg.LegendItem(verticalSpacing=-6)
+        self._legend.setEnabled(False)  # a click would hide a line, and a drag move the legend
+        self._item.layout.addItem(self._legend, 4, 0, 1, 3)  # below, where it hides no line
+        self._legend_key: object = None
+        layout = QVBoxLayout(self)
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.addWidget(self._view)
+        self._redraw()
+
+    def sizeHint(self) -> QSize:
+        return QSize(240, 170)
+
+    @property
+    def chart(self) -> Chart:
+        return self._make_chart()
+
+    def show_chart(self, make_chart: Callable[[], Chart]) -> None:
+        """It is made and drawn shortly, so that a fast solver cannot flood the window."""
+        self._make_chart = make_chart
+        if not self._timer.isActive():
+            self._timer.start()
+
+    def changeEvent(self, event: QEvent) -> None:
+        if event.type() == QEvent.Type.PaletteChange:
+            self._timer.start()
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self._timer.start()
+
+    def _redraw(self) -> None:
+        chart, palette = self.chart, self.palette()
+        ink = palette.color(QPalette.ColorRole.Text)
+        self._view.setBackground(palette.color(QPalette.ColorRole.Base))
+        for side, label in (("bottom", chart.x_label), ("left", chart.y_label)):
+            axis = self._item.getAxis(side)
+            axis.enableAutoSIPrefix(False)
+            axis.setPen(palette.color(QPalette.ColorRole.PlaceholderText))
+            axis.setTextPen(ink)
+            axis.setLabel(label)
+        self._rule.setVisible(chart.x_mark is not None)
+        self._rule.setValue(chart.x_mark or 0)
+        self._rule.setPen(ink, style=Qt.PenStyle.DashLine)
+        while len(self._curves) > len(chart.lines):
+            self._item.removeItem(self._curves.pop())
+        while len(self._curves) < len(chart.lines):
+            self._curves.append(self._item.plot(antialias=True))
+        for curve, line in zip(self._curves, chart.lines, strict=True):
+            self._draw(curve, line, chart.log_y)
+        self._item.setLogMode(y=chart.log_y)
+        self._name_lines(chart, ink)
+
+    def _draw(self, curve: pg.PlotDataItem, line: Line, log_y: bool) -> None:
+        floor = 0 if log_y else -math.inf
+        points = [(x, y) for x, y in line.points if floor < y < math.inf]
+        colour = solver_colour(line.solver) if line.solver else QColor(_COLOURS[1])
+        robust = line.solver is None or (line.solver in METHODS and METHODS[line.solver].robust)
+        style = Qt.PenStyle.SolidLine if robust else Qt.PenStyle.DashLine
+        curve.setData(
+            [x for x, _ in points],
+            [y for _, y in points],
+            pen=pg.mkPen(colour, width=2, style=style),
+            symbol="o" if line.marked or len(points) == 1 else None,
+            symbolSize=7,
+            symbolBrush=colour,
+            symbolPen=None,
+        )
+
+    def _name_lines(self, chart: Chart, ink: QColor) -> None:
+        named = [line.solver for line in chart.lines]
+        columns = max(self.width() // _LEGEND_ENTRY_WIDTH, 1)
+        if (named, columns, ink) != self._legend_key:
+            self._legend_key = (named, columns, ink)
+            self._legend.clear()
+            self._legend.columnCount = columns
+            self._legend.setLabelTextColor(ink)
+            for curve, solver in zip(self._curves, named, strict=True):
+                if solver:
+                    self._legend.addItem(curve, CONTENDERS[solver])
+
+
+def render_chart(chart: Chart, suffix: str) -> bytes:
+    """The chart as an SVG or PNG file, black on white whatever the theme."""
+    plot = Plot("Saved plot")
+    palette = QPalette(QColor("white"))
+    palette.setColor(QPalette.ColorRole.PlaceholderText, QColor("gray"))
+    plot.setPalette(palette)
+    plot.setAttribute(Qt.WidgetAttribute.WA_DontShowOnScreen)
+    plot.resize(_SAVED_SIZE)
+    plot.show_chart(lambda: chart)
+    plot.show()
+    plot._redraw()
+    plot.grab()  # the axes learn their widths by being painted
+    buffer = QBuffer()
+    buffer.open(QBuffer.OpenModeFlag.WriteOnly)
+    if suffix.lower() == ".svg":
+        svg = QSvgGenerator()
+        svg.setOutputDevice(buffer)
+        svg.setSize(_SAVED_SIZE)
+        svg.setResolution(plot.logicalDpiX())
+        svg.setViewBox(QRectF(plot.rect()))
+        with QPainter(svg) as painter:
+            plot._view.render(painter)
+    else:
+        image = QImage(_SAVED_SIZE * 2, QImage.Format.Format_RGB32)
+        image.fill(QColor("white"))
+        with QPainter(image) as painter:
+            plot._view.render(painter)
+        image.save(buffer, "PNG")
+    plot.deleteLater()
+    return bytes(buffer.data().data())

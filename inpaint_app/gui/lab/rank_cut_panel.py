@@ -1,0 +1,85 @@
+"""The cut to a low rank, with the singular values that it drops."""
+
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+from PySide6.QtCore import QSignalBlocker
+from PySide6.QtWidgets import QCheckBox, QSpinBox, QVBoxLayout, QWidget
+
+from inpaint_app.core.damage.rank_cut import largest_rank, singular_value_steps
+from inpaint_app.core.lab.table_one import table_one_noise
+from inpaint_app.gui.controls import describe, row
+from inpaint_app.gui.lab.plot import Chart, Line, Plot
+from inpaint_app.gui.session import Session
+from inpaint_app.gui.worker import Worker
+
+_FEWEST_VALUES = 200
+
+
+class RankCutPanel(QWidget):
+    def __init__(self, session: Session, parent: QWidget | None = None) -> None:
+        super().__init__(parent)
+        self._session = session
+        self._pixels: np.ndarray | None = None  # whose singular values are shown or on their way
+        self._count = 0
+        self._values = np.empty(0)
+        self._worker = Worker(self)
+        self._worker.finished.connect(self._adopt)
+        self._worker.failed.connect(session.fail)
+        tip = "Replace the picture by its best low-rank approximation, as the paper does."
+        self.cut = describe(QCheckBox("Cut to rank"), "Cut to a rank first", tip)
+        self.rank = describe(QSpinBox(minimum=1, keyboardTracking=False), "Rank of the cut", tip)
+        self.plot = Plot("Singular values")
+        self.plot.setToolTip("The picture’s singular values. The cut drops those past the rule.")
+        self.plot.setFixedHeight(130)
+        self.plot.hide()
+        self.cut.clicked.connect(self._edited)
+        self.rank.valueChanged.connect(self._edited)
+        layout = QVBoxLayout(self)
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.addWidget(row(self.cut, self.rank))
+        layout.addWidget(self.plot)
+        session.opened.connect(self._on_opened)
+        session.noise_changed.connect(self._refresh)
+        session.source_changed.connect(self._refresh)
+        self._on_opened()
+
+    def _on_opened(self) -> None:
+        self._worker.cancel()
+        self._pixels = None
+        with QSignalBlocker(self.rank):
+            self.rank.setMaximum(largest_rank(self._session.shape))
+            self.rank.setValue(table_one_noise(self._session.shape, 0).cut_rank)
+        self._refresh()
+
+    def _edited(self) -> None:
+        session = self._session
+        former, rank = session.noise.cut_rank, self.rank.value() if self.cut.isChecked() else 0
+        session.set_noise(replace(session.noise, cut_rank=rank))
+        if (
+            session.settings.rank or 0
+        ) == former:  # the solver's rank follows, until it is set apart
+            session.set_settings(replace(session.settings, rank=rank or None))
+
+    def _refresh(self) -> None:
+        session, rank = self._session, self._session.noise.cut_rank
+        self.cut.setChecked(rank > 0)
+        self.rank.setEnabled(rank > 0)
+        self.plot.setVisible(rank > 0)
+        if not rank or session.reference is None:
+            return
+        with QSignalBlocker(self.rank):
+            self.rank.setValue(rank)
+        if session.document.pixels is not self._pixels or rank > self._count:
+            self._pixels, self._count = session.document.pixels, max(_FEWEST_VALUES, rank * 3 // 2)
+            self._values = np.empty(0)
+            self._worker.start(partial(singular_value_steps, self._pixels, self._count))
+        self._adopt(self._values)
+
+    def _adopt(self, values: np.ndarray) -> None:
+        self._values = values
+        line = Line(list(enumerate(values.tolist(), start=1)))
+        rule = self._session.noise.cut_rank
+        chart = Chart("Singular values, by rank", "", [line], log_y=True, x_mark=rule)
+        self.plot.show_chart(lambda: chart)

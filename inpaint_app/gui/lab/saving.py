@@ -1,0 +1,44 @@
+"""Asks for a file's name, and writes the file in the background."""
+
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+
+from PySide6.QtCore import QObject
+from PySide6.QtWidgets import QWidget
+
+from inpaint_app.core.files import atomic_write
+from inpaint_app.gui.file_dialogs import choose_save
+from inpaint_app.gui.lab.plot import Chart, render_chart
+from inpaint_app.gui.messages import show_error
+from inpaint_app.gui.session import Session
+from inpaint_app.gui.worker import Worker
+
+CSV = "CSV table (*.csv)"
+
+
+class Saver(QObject):
+    def __init__(self, session: Session, owner: QWidget) -> None:
+        super().__init__(owner)
+        self._session, self._owner = session, owner
+
+    def save(self, title: str, ending: str, filters: str, write: Callable[..., object]) -> None:
+        """`write(path, overwrite=True)` runs in a thread."""
+        if path := choose_save(self._owner, title, f"{self._session.name}-{ending}", filters):
+            self._write(path, write)
+
+    def save_chart(self, chart: Chart) -> None:
+        name = f"{self._session.name}-plot.png"
+        if path := choose_save(self._owner, "Save the plot", name, "PNG (*.png);;SVG (*.svg)"):
+            self._write(path, partial(_write_bytes, render_chart(chart, path.suffix)))
+
+    def _write(self, path: Path, write: Callable[..., object]) -> None:
+        worker = Worker(self)  # one each, since a worker's next job would cancel this one
+        worker.finished.connect(lambda _: self._session.say(f"Saved {path.name}."))
+        worker.failed.connect(lambda text: show_error(self._owner, text))
+        worker.start(partial(write, path, overwrite=True))
+
+
+def _write_bytes(content: bytes, path: Path, *, overwrite: bool) -> None:
+    with atomic_write(path, overwrite=overwrite) as file:
+        file.write(content)

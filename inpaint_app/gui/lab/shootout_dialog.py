@@ -1,0 +1,132 @@
+"""Several solvers on the same damage: curves, a table and thumbnails."""
+
+from collections.abc import Sequence
+from functools import partial
+
+from PIL.ImageQt import toqpixmap
+from PySide6.QtCore import QSize, Qt
+from PySide6.QtGui import QIcon
+from PySide6.QtWidgets import QComboBox, QGridLayout, QListWidget, QListWidgetItem, QWidget
+
+from inpaint_app.core.lab.observer import CurvePoint
+from inpaint_app.core.lab.reports import write_contact_sheet, write_table
+from inpaint_app.core.lab.shootout import Entry, shootout_steps
+from inpaint_app.core.lab.trial import Experiment, Tick, fair_settings
+from inpaint_app.gui.controls import button, column, describe
+from inpaint_app.gui.lab.curves import CURVES
+from inpaint_app.gui.lab.lab_dialog import Job, LabDialog
+from inpaint_app.gui.lab.plot import Plot
+from inpaint_app.gui.lab.results_table import ResultsTable
+from inpaint_app.gui.lab.saving import CSV
+from inpaint_app.gui.runner import Problem
+from inpaint_app.gui.session import Session
+
+_THUMBNAIL = QSize(196, 196)
+_SOLVER = Qt.ItemDataRole.UserRole
+
+
+class ShootoutDialog(LabDialog):
+    def __init__(self, session: Session, parent: QWidget | None = None) -> None:
+        super().__init__("Shoot-out", session, parent)
+        self.entries: dict[str, Entry] = {}
+        self._runs: dict[str, list[CurvePoint]] = {}
+        self._experiment: Experiment | None = None
+        self.save_table = button("Save table…", "table", "As CSV.", self._save_table)
+        self.save_plot = button("Save plot…", "chart-line", "As PNG or SVG.", self._save_plot)
+        tip = "The reference, the damage and every result in one picture."
+        self.save_sheet = button("Save contact sheet…", "view-grid-outline", tip, self._save_sheet)
+        self._lay_out(
+            self._build_results(), None, [self.save_table, self.save_plot, self.save_sheet]
+        )
+        self.resize(1100, 600)
+
+    def _build_results(self) -> QWidget:
+        self.curve = describe(QComboBox(), "Curve", "What the plot shows.")
+        self.curve.addItems(list(CURVES))
+        self.curve.activated.connect(self._draw)
+        self.plot = Plot("Curves of the solvers")
+        self.table = ResultsTable()
+        self.table.itemActivated.connect(lambda cell: self._open(self.table.solver_of(cell)))
+        self.thumbnails = gallery = QListWidget(viewMode=QListWidget.ViewMode.IconMode)
+        describe(gallery, "Thumbnails", "Click a result to open it in the window.")
+        gallery.setIconSize(_THUMBNAIL)
+        gallery.setMovement(QListWidget.Movement.Static)
+        gallery.setWrapping(False)
+        gallery.setSpacing(4)
+        gallery.setFixedHeight(_THUMBNAIL.height() + self.fontMetrics().height() + 40)
+        for chosen in (gallery.itemClicked, gallery.itemActivated):
+            chosen.connect(lambda item: self._open(item.data(_SOLVER)))
+        results = QWidget()
+        grid = QGridLayout(results)
+        grid.setContentsMargins(0, 0, 0, 0)
+        grid.addWidget(column(self.curve, self.plot), 0, 0)
+        grid.addWidget(self.table, 0, 1)
+        grid.addWidget(gallery, 1, 0, 1, 2)
+        for place in (0, 1):
+            grid.setColumnStretch(place, 1)
+        return results
+
+    def _job(self, problem: Problem, solvers: Sequence[str]) -> Job:
+        assert problem.reference is not None
+        settings = fair_settings(problem.settings, self._session.noise)
+        self._experiment = Experiment(problem.source, problem.missing, problem.reference, settings)
+        return partial(shootout_steps, self._experiment, solvers, self._session.icc_profile)
+
+    def _receive(self, event: Tick | Entry) -> None:
+        if isinstance(event, Entry):
+            self._add(event)
+        elif event.point:
+            self._runs.setdefault(event.solver, []).append(event.point)
+        self._draw()
+
+    def _add(self, entry: Entry) -> None:
+        self.entries[entry.solver] = entry
+        self.table.add(entry)
+        if entry.thumbnail:
+            icon = QIcon(toqpixmap(entry.thumbnail))
+            icon.addPixmap(icon.pixmap(_THUMBNAIL), QIcon.Mode.Selected)  # or Qt would tint it
+            item = QListWidgetItem(icon, f"{entry.label}, {entry.psnr:.1f} dB", self.thumbnails)
+            item.setData(_SOLVER, entry.solver)
+
+    def _clear(self) -> None:
+        self.entries, self._runs, self._experiment = {}, {}, None
+        self.table.setRowCount(0)
+        self.thumbnails.clear()
+        self._draw()
+
+    def _summary(self) -> str:
+        failed = next((entry for entry in self.entries.values() if entry.error), None)
+        if failed:
+            return f"{failed.label} failed: {failed.error}."
+        return "Click a thumbnail to open that result in the window."
+
+    def _draw(self) -> None:
+        self.plot.show_chart(partial(CURVES[self.curve.currentText()].chart, self._runs))
+        for export in (self.save_table, self.save_plot, self.save_sheet):
+            export.setEnabled(bool(self.entries))
+
+    def _open(self, solver: str) -> None:
+        entry, experiment, session = self.entries[solver], self._experiment, self._session
+        if entry.pixels is None or experiment is None:
+            return
+        if experiment.damaged is session.source and experiment.reference is session.reference:
+            session.show_result(entry.pixels, entry.label, experiment.missing)
+            self.status.setText(f"The window shows the result of {entry.label}.")
+            if window := self.parentWidget():
+                window.activateWindow()
+        else:  # its scores would be taken against another reference
+            self.status.setText("The noise has changed since this shoot-out: start it again.")
+
+    def _save_table(self) -> None:
+        write = partial(write_table, list(self.entries.values()))
+        self._saver.save("Save the table", "shoot-out.csv", CSV, write)
+
+    def _save_plot(self) -> None:
+        self._saver.save_chart(self.plot.chart)
+
+    def _save_sheet(self) -> None:
+        entries, profile = list(self.entries.values()), self._session.icc_profile
+        if self._experiment:
+            write = partial(write_contact_sheet, self._experiment, entries, profile)
+            filters = "PNG (*.png);;JPEG (*.jpg *.jpeg)"
+            self._saver.save("Save the contact sheet", "shoot-out.png", filters, write)

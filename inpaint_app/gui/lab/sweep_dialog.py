@@ -1,0 +1,101 @@
+"""PSNR against one ingredient of the damage, a line per solver."""
+
+from collections.abc import Sequence
+from functools import partial
+
+from PySide6.QtWidgets import QComboBox, QFormLayout, QSpinBox, QWidget
+
+from inpaint_app.core.lab.reports import write_sweep
+from inpaint_app.core.lab.sweep import AXES, Sweep, SweepPoint, sweep_steps
+from inpaint_app.core.lab.trial import CONTENDERS, Tick
+from inpaint_app.gui.controls import button, describe, heading
+from inpaint_app.gui.lab.lab_dialog import Job, LabDialog
+from inpaint_app.gui.lab.plot import Chart, Line, Plot
+from inpaint_app.gui.lab.saving import CSV
+from inpaint_app.gui.runner import Problem
+from inpaint_app.gui.session import Session
+
+
+class SweepDialog(LabDialog):
+    def __init__(self, session: Session, parent: QWidget | None = None) -> None:
+        super().__init__("Sweep", session, parent)
+        self.results: list[SweepPoint] = []
+        self._swept = next(iter(AXES))
+        self.plot = Plot("PSNR by level of damage")
+        self.save_table = button("Save table…", "table", "As CSV.", self._save_table)
+        self.save_plot = button("Save plot…", "chart-line", "As PNG or SVG.", self._save_plot)
+        self._lay_out(self.plot, self._build_settings(), [self.save_table, self.save_plot])
+        self._on_axis()
+        self.resize(940, 600)
+
+    def _build_settings(self) -> QWidget:
+        tip = "What varies. The rest of the damage stays as it is in the window."
+        self.axis = describe(QComboBox(), "What to sweep", tip)
+        for name, axis in AXES.items():
+            self.axis.addItem(axis.label, name)
+        self.axis.currentIndexChanged.connect(self._on_axis)
+        self.end = describe(QSpinBox(minimum=1, suffix="%"), "Up to", "The last level.")
+        self.points = describe(QSpinBox(minimum=2, maximum=30), "Points", "How many levels to run.")
+        self.points.setValue(4)
+        settings = QWidget()
+        form = QFormLayout(settings)
+        form.setContentsMargins(0, 6, 0, 6)
+        form.addRow(heading("Vary"))
+        form.addRow(self.axis)
+        form.addRow("Up to", self.end)
+        form.addRow("Points", self.points)
+        return settings
+
+    def _on_axis(self) -> None:
+        axis = AXES[self.axis.currentData()]
+        self.end.setMaximum(round(100 * axis.largest_end))
+        self.end.setValue(round(100 * axis.usual_end))
+        if not self.results and not self.running:
+            self._clear()
+
+    def _job(self, problem: Problem, solvers: Sequence[str]) -> Job:
+        assert problem.reference is not None
+        sweep = Sweep(
+            problem.reference,
+            problem.missing,
+            self._session.noise,
+            problem.settings,
+            self._swept,
+            self.end.value() / 100,
+            self.points.value(),
+        )
+        return partial(sweep_steps, sweep, solvers)
+
+    def _receive(self, event: Tick | SweepPoint) -> None:
+        if isinstance(event, SweepPoint):
+            self.results.append(event)
+            self._draw()
+
+    def _clear(self) -> None:
+        self.results, self._swept = [], self.axis.currentData()
+        self._draw()
+
+    def _summary(self) -> str:
+        failed = next((point for point in self.results if point.error), None)
+        if failed:
+            return f"{CONTENDERS[failed.solver]} failed at {failed.level:.0%}: {failed.error}."
+        return "Done. Solid lines have a robust loss."
+
+    def _draw(self) -> None:
+        self.plot.show_chart(self._chart)
+        for export in (self.save_table, self.save_plot):
+            export.setEnabled(bool(self.results))
+
+    def _chart(self) -> Chart:
+        points: dict[str, list[tuple[float, float]]] = {}
+        for result in self.results:
+            points.setdefault(result.solver, []).append((100 * result.level, result.psnr))
+        lines = [Line(pairs, solver, marked=True) for solver, pairs in points.items()]
+        return Chart(f"{AXES[self._swept].label} (%)", "PSNR (dB)", lines)
+
+    def _save_table(self) -> None:
+        write = partial(write_sweep, self._swept, list(self.results))
+        self._saver.save("Save the table", "sweep.csv", CSV, write)
+
+    def _save_plot(self) -> None:
+        self._saver.save_chart(self.plot.chart)

@@ -1,0 +1,138 @@
+"""Shows the estimate, the error map or the weights on the canvas, during a run and after it."""
+
+from functools import partial
+from time import perf_counter
+
+import numpy as np
+from PySide6.QtWidgets import QButtonGroup, QSizePolicy, QToolButton, QVBoxLayout, QWidget
+
+from inpaint_app.core.lab.views import error_map, weight_map
+from inpaint_app.core.pipeline import Progress
+from inpaint_app.gui.controls import describe, hint_label, row
+from inpaint_app.gui.runner import Measure, Problem
+from inpaint_app.gui.session import Session
+from inpaint_app.gui.worker import Worker
+from solvers import Result
+
+ESTIMATE, ERROR, WEIGHTS = "Estimate", "Error", "Weights"
+_TIPS = {
+    ESTIMATE: "Show the picture as it recovers.",
+    ERROR: "Show how far each pixel is from the clean picture. Only an experiment has one.",
+    WEIGHTS: "Show how much the solver trusts each pixel.",
+}
+_KEYS = {ERROR: "Black is exact; yellow is far off.", WEIGHTS: "Red: outliers found. Blue: holes."}
+_NO_WEIGHTS = "Run a solver to see its weights."
+_SHORTEST_PAUSE = 0.08  # seconds between live frames
+_PAUSE_PER_FRAME_TIME = 4  # so that drawing takes at most a fifth of a run
+_LARGEST_KEPT_RUN = 16_000_000  # values; a larger solver's state is too big to keep for its weights
+
+
+class _Watch:
+    """Draws the chosen view of one run, in the worker."""
+
+    def __init__(self, problem: Problem, view: str) -> None:
+        self.problem, self.view = problem, view
+        self.result: Result | None = None
+        self._due = 0.0
+
+    def measure(self, progress: Progress) -> tuple[str, np.ndarray] | None:
+        if not (progress.changed or progress.finished):
+            return None
+        problem, view, started = self.problem, self.view, perf_counter()
+        if problem.source.size <= _LARGEST_KEPT_RUN:
+            self.result = progress.result
+        if view == ESTIMATE or (started < self._due and not progress.finished):
+            return None
+        if view == ERROR and problem.reference is not None:
+            picture = error_map(problem.reference, progress.pixels)
+        else:
+            picture = weight_map(progress.result.weights, problem.missing)
+        now = perf_counter()
+        self._due = now + max(_SHORTEST_PAUSE, _PAUSE_PER_FRAME_TIME * (now - started))
+        return view, picture
+
+
+class ViewChooser(QWidget):
+    def __init__(self, session: Session, parent: QWidget | None = None) -> None:
+        super().__init__(parent)
+        self._session = session
+        self._view = ESTIMATE
+        self._watch: _Watch | None = None
+        self._worker = Worker(self)
+        self._worker.finished.connect(session.show_view)
+        self._worker.failed.connect(session.fail)
+        self.buttons = {name: describe(QToolButton(), name, tip) for name, tip in _TIPS.items()}
+        group = QButtonGroup(self)
+        for name, choice in self.buttons.items():
+            choice.setText(name)
+            choice.setCheckable(True)
+            choice.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Fixed)
+            group.addButton(choice)
+        group.buttonClicked.connect(lambda choice: self.choose(choice.accessibleName()))
+        self.key = hint_label()
+        layout = QVBoxLayout(self)
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.setSpacing(2)
+        layout.addWidget(row(*self.buttons.values()))
+        layout.addWidget(self.key)
+
+        session.runner.observe(self._prepare, self._receive)
+        session.runner.ended.connect(self._on_ended)
+        session.source_changed.connect(self._forget_run)
+        session.result_changed.connect(self._forget_run)
+        session.use_changed.connect(self._on_use)
+        session.stroke_begun.connect(lambda: self.choose(ESTIMATE))
+        session.mask_changed.connect(lambda _: self.choose(ESTIMATE))  # a view hides the mask
+        self._on_use()
+
+    def choose(self, view: str) -> None:
+        self.buttons[view].setChecked(True)
+        if view != self._view:
+            self._view = view
+            self._draw()
+
+    def _on_use(self) -> None:
+        self.buttons[ERROR].setEnabled(self._session.reference is not None)
+        self.choose(ESTIMATE)
+        self._explain(_KEYS.get(self._view, ""))
+
+    def _prepare(self, problem: Problem) -> Measure:
+        self._watch = _Watch(problem, self._view)
+        self._draw()
+        return self._watch.measure
+
+    def _receive(self, frame: tuple[str, np.ndarray] | None) -> None:
+        if frame and frame[0] == self._view:
+            self._session.show_view(frame[1])
+
+    def _on_ended(self) -> None:
+        too_large_to_redraw = self._view == WEIGHTS and not (self._watch and self._watch.result)
+        if not too_large_to_redraw:
+            self._draw()
+
+    def _forget_run(self) -> None:
+        if not self._session.runner.running:
+            self._watch = None
+            self._draw()
+
+    def _draw(self) -> None:
+        session, watch = self._session, self._watch
+        self._worker.cancel()
+        self._explain(_KEYS.get(self._view, ""))
+        if watch:
+            watch.view = self._view
+        if self._view == ESTIMATE:
+            session.show_view(None)
+        elif session.runner.running:
+            return  # its next step draws the view
+        elif self._view == ERROR and session.reference is not None:
+            self._worker.start(partial(error_map, session.reference, session.scene.picture))
+        elif watch and (result := watch.result):
+            self._worker.start(lambda: weight_map(result.weights, watch.problem.missing))
+        else:
+            session.show_view(None)
+            self._explain(_NO_WEIGHTS)
+
+    def _explain(self, text: str) -> None:
+        self.key.setText(text)
+        self.key.setVisible(bool(text))
