@@ -11,13 +11,18 @@ def main(words: Sequence[str] | None = None) -> int:
     words = sys.argv[1:] if words is None else words
     if words and words[0] in SUBCOMMANDS:
         return run_subcommand(words[0], words[1:])
-    path = file_to_open(words)
+    return open_window(words)
 
-    from inpaint_app.startup import prepare_window
 
-    if obstacles := prepare_window():
+def open_window(words: Sequence[str] | None = None) -> int:
+    """Also the `inpaint-gui` command, which has no console on Windows."""
+    path = file_to_open(sys.argv[1:] if words is None else words)
+
+    from inpaint_app.startup import window_obstacles
+
+    if obstacles := window_obstacles():
         for line in obstacles:
-            say(line)
+            say(f"inpaint: {line}")
         return FAILED
 
     from inpaint_app.gui.application import run

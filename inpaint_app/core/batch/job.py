@@ -16,10 +16,10 @@ from inpaint_app.core.errors import InpaintError
 from inpaint_app.core.files.reading import Source
 from inpaint_app.core.memory import check_detection_fits, check_restore_fits
 from inpaint_app.core.pipeline import RestoreSettings, restore_steps
-from inpaint_app.core.steps import Steps
+from inpaint_app.core.steps import Steps, relay
 
 if TYPE_CHECKING:
-    from inpaint_app.core.detect import DetectSettings
+    from inpaint_app.core.detect.settings import DetectSettings
 
 _DETECTION_SHARE = 0.5  # of a file's progress
 
@@ -67,7 +67,7 @@ def restore_file(task: Task, inputs: Inputs, recipe: Recipe) -> Steps[Product]:
         if recipe.detect is not None:
             missing |= yield from _find_damage(picture.pixels, recipe.detect)
         if recipe.grow:
-            from inpaint_app.core.editing.selections import grown
+            from inpaint_app.core.editing.morphology import grown
 
             missing = grown(missing, recipe.grow)
         filled = int(np.count_nonzero(missing))
@@ -120,16 +120,11 @@ def _reference(source: Source | None, picture: files.Picture) -> np.ndarray | No
 
 
 def _find_damage(pixels: np.ndarray, settings: DetectSettings) -> Steps[np.ndarray]:
-    from inpaint_app.core.detect import analyse_steps
+    from inpaint_app.core.detect.analysis import analyse_steps
 
     check_detection_fits(pixels)
-    with closing(analyse_steps(pixels)) as steps:
-        for step in steps:
-            if isinstance(step, float):
-                yield step * _DETECTION_SHARE
-            else:
-                return step.propose(settings)
-    raise AssertionError("the analysis ended without a result")
+    analysis = yield from relay(analyse_steps(pixels), lambda share: share * _DETECTION_SHARE)
+    return analysis.propose(settings)
 
 
 def _solve(pixels: np.ndarray, missing: np.ndarray, recipe: Recipe) -> Steps[np.ndarray]:
