@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import TypeVar
 
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtGui import QAction, QPalette
+from PySide6.QtGui import QAction, QIcon, QPaintEvent, QPalette
 from PySide6.QtWidgets import (
     QHBoxLayout,
     QLabel,
@@ -12,6 +12,10 @@ from PySide6.QtWidgets import (
     QSizePolicy,
     QSlider,
     QSpinBox,
+    QStyle,
+    QStyleOptionButton,
+    QStyleOptionToolButton,
+    QStylePainter,
     QToolButton,
     QVBoxLayout,
     QWidget,
@@ -21,6 +25,10 @@ from inpaint_app.gui.icons import icon
 from inpaint_app.gui.messages import plain_label, plain_tooltip
 
 Widget = TypeVar("Widget", bound=QWidget)
+
+ICON_ONLY = Qt.ToolButtonStyle.ToolButtonIconOnly
+ICON_BESIDE = Qt.ToolButtonStyle.ToolButtonTextBesideIcon
+ICON_ABOVE = Qt.ToolButtonStyle.ToolButtonTextUnderIcon
 
 
 def describe(widget: Widget, name: str, tip: str = "") -> Widget:
@@ -39,15 +47,43 @@ def button(text: str, icon_name: str, tip: str, slot: Callable[[], object]) -> Q
 
 
 def action_button(
-    action: QAction, style: Qt.ToolButtonStyle = Qt.ToolButtonStyle.ToolButtonTextBesideIcon
+    action: QAction, style: Qt.ToolButtonStyle = ICON_BESIDE, *, look: str = "raised"
 ) -> QToolButton:
     """A button that follows an action, and shares its row's width with its neighbours."""
-    tool_button = QToolButton(toolButtonStyle=style)
+    return _following(QToolButton(toolButtonStyle=style), action, look)
+
+
+def primary_button(action: QAction, icon_name: str) -> QToolButton:
+    """The next thing to press, in the accent colour."""
+    return _following(_PrimaryButton(icon_name), action, "primary")
+
+
+def _following(tool_button: QToolButton, action: QAction, look: str) -> QToolButton:
     tool_button.setDefaultAction(action)
+    tool_button.setProperty("look", look)
     tool_button.setAccessibleName(action.iconText())
     tool_button.setFocusPolicy(Qt.FocusPolicy.TabFocus)
     tool_button.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Fixed)
     return tool_button
+
+
+class _PrimaryButton(QToolButton):
+    """Centres its icon and its text together, which a tool button cannot."""
+
+    def __init__(self, icon_name: str) -> None:
+        super().__init__(minimumHeight=32)
+        self._icon = icon(icon_name, QPalette.ColorRole.HighlightedText)
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        option, label = QStyleOptionToolButton(), QStyleOptionButton()
+        self.initStyleOption(option)
+        label.initFrom(self)
+        label.text, label.icon, label.iconSize = option.text, self._icon, option.iconSize
+        label.palette.setBrush(QPalette.ColorRole.ButtonText, label.palette.highlightedText())
+        option.text, option.icon = "", QIcon()
+        with QStylePainter(self) as painter:
+            painter.drawComplexControl(QStyle.ComplexControl.CC_ToolButton, option)
+            painter.drawControl(QStyle.ControlElement.CE_PushButtonLabel, label)
 
 
 def heading(text: str, scale: float = 1.15) -> QLabel:
@@ -63,6 +99,20 @@ def hint_label(text: str = "") -> QLabel:
     label = plain_label(text)
     label.setForegroundRole(QPalette.ColorRole.PlaceholderText)
     return label
+
+
+def one_line_hint() -> QLabel:
+    """A hint that is cut short rather than widening the window."""
+    label = hint_label()
+    label.setWordWrap(False)
+    label.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+    return label
+
+
+def section(title: str, *widgets: QWidget) -> QWidget:
+    label = heading(title, scale=1)
+    label.setContentsMargins(0, 6, 0, 2)
+    return column(label, *widgets)
 
 
 def row(*widgets: QWidget) -> QWidget:

@@ -54,7 +54,9 @@ class Session(QObject):
         self.has_picture = False
         self.tool: Tool | None = None
         self.brush_size = 12
-        self._palette_tool: Tool | None = None
+        self.palette_tool: Tool | None = None
+        self._result_is_latest = False
+        self._undone_result: Outcome | None = None
         self._shared_edit: Edit | None = None
         self._noise_drag: tuple[Edit, list[str]] | None = None
         self._inputs = Inputs(self)
@@ -120,10 +122,24 @@ class Session(QObject):
         """Call back once `source` and `reference` match the noise settings."""
         self._inputs.when_ready(callback)
 
+    @property
+    def run_settings(self) -> RestoreSettings:
+        """Grain is an error to PSNR, so an experiment goes without it."""
+        return replace(self.settings, grain=False) if self.use is Use.EXPERIMENT else self.settings
+
+    @property
+    def next_undo(self) -> str:
+        """The label of the step that `undo` would take back, or nothing."""
+        edit = self.document.history.next_undo
+        return "Run" if self._result_is_latest else edit.label if edit else ""
+
+    @property
+    def next_redo(self) -> str:
+        edit = self.document.history.next_redo
+        return "Run" if self._undone_result else edit.label if edit else ""
+
     def problem(self) -> Problem:
-        measuring = self.use is Use.EXPERIMENT
-        settings = replace(self.settings, grain=False) if measuring else self.settings
-        return Problem(self.source, self.mask.copy(), self.reference, settings)
+        return Problem(self.source, self.mask.copy(), self.reference, self.run_settings)
 
     def say(self, text: str) -> None:
         self.said.emit(text)
@@ -141,6 +157,7 @@ class Session(QObject):
             self.tool.cancel()
         self.leave_tool()
         self.document, self.has_picture = document, True
+        self._result_is_latest, self._undone_result = document.result is not None, None
         self._inputs.reset(document.pixels)
         self._prepare()
         self.scene.reset()
@@ -209,10 +226,17 @@ class Session(QObject):
             self._shared_edit = self._noise_drag = None
 
     def undo(self) -> None:
-        self.announce(self.document.undo())
+        """Straight after a run, take back its result and leave the mask."""
+        if self._result_is_latest:
+            self.set_result(None, undone=self.result)
+        else:
+            self.announce(self.document.undo())
 
     def redo(self) -> None:
-        self.announce(self.document.redo())
+        if self._undone_result:
+            self.set_result(self._undone_result)
+        else:
+            self.announce(self.document.redo())
 
     def keep(self) -> None:
         """Make the result the picture that the next pass starts from."""
@@ -221,11 +245,13 @@ class Session(QObject):
             change = self.document.keep(edit, result.pixels, Region.of(result.mask), whole)
             self.announce(change._replace(pixels=change.pixels or (whole,)))
 
-    def set_result(self, result: Outcome | None) -> None:
+    def set_result(self, result: Outcome | None, *, undone: Outcome | None = None) -> None:
+        self._result_is_latest, self._undone_result = result is not None, undone
         if result is not self.result:
             self.document.result = result
             self.result_changed.emit()
             self.modified.emit()
+        self.history_changed.emit()
 
     def show_result(self, pixels: np.ndarray, label: str, mask: np.ndarray | None = None) -> None:
         """Make a restoration from elsewhere the current result."""
@@ -243,7 +269,7 @@ class Session(QObject):
 
     def set_tool(self, tool: Tool, *, from_palette: bool = False) -> None:
         if from_palette:
-            self._palette_tool = tool
+            self.palette_tool = tool
         if tool is not self.tool:
             former, self.tool = self.tool, tool
             if former:
@@ -251,8 +277,8 @@ class Session(QObject):
             self.tool_changed.emit()
 
     def leave_tool(self) -> None:
-        if self._palette_tool:
-            self.set_tool(self._palette_tool)
+        if self.palette_tool:
+            self.set_tool(self.palette_tool)
 
     def set_brush_size(self, size: int) -> None:
         if size != self.brush_size:
@@ -268,6 +294,7 @@ class Session(QObject):
         if change.mask:
             self.mask_changed.emit(change.mask)
         if change != Change():
+            self._result_is_latest, self._undone_result = False, None
             self.history_changed.emit()
             self.modified.emit()
 

@@ -14,7 +14,7 @@ _LEAST_MARGIN = 64
 
 
 def surroundings(stroke: Box, mask: np.ndarray) -> Box:
-    """The part of the picture that a stroke is filled from. It holds unmarked pixels if any exist."""
+    """What a stroke is filled from. It holds unmarked pixels if any exist."""
     box = stroke.grown(max(_LEAST_MARGIN, min(stroke.shape))).clipped(mask.shape)
     return Box.whole(mask.shape) if mask[box.slices].all() else box
 

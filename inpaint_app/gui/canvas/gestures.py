@@ -18,8 +18,17 @@ from PySide6.QtWidgets import QApplication, QGestureEvent, QLineEdit, QPinchGest
 
 from inpaint_app.gui.canvas.canvas import Canvas, Compare
 from inpaint_app.gui.canvas.captions import HANDLE_RADIUS
-from inpaint_app.gui.tools.base import Pointer
+from inpaint_app.gui.tools.base import Pan, Pointer
 
+GESTURES = {
+    "Zoom at the pointer": "Wheel, or pinch",
+    "Pan": "Space + drag, middle button, arrows",
+    "See the picture before": "Hold O or \\",
+    "Straight line": "Shift + click or drag",
+    "Unmark with any tool": "Alt + drag, or the pen’s eraser",
+    "Place the stamp": "Enter",
+    "Drop the stroke": "Esc",
+}
 _PEEK_KEYS = (Qt.Key.Key_O, Qt.Key.Key_Backslash)
 _PAN_KEYS = {
     Qt.Key.Key_Left: QPointF(40, 0),
@@ -118,6 +127,8 @@ class Gestures(QObject):
             self._drag = _Drag.PAN
         elif left and self._is_on_divider():
             self._drag = _Drag.SPLIT
+        elif left and isinstance(self._session.tool, Pan):
+            self._drag = _Drag.PAN
         elif left and self._session.tool:
             self._drag = _Drag.TOOL
             self._session.tool.press(self._pointer(event))

@@ -50,7 +50,8 @@ class Autosave(QObject):
     def has_leftovers(self) -> bool:
         return any(True for _ in self._leftovers())
 
-    def offer_leftovers(self) -> None:
+    def offer_leftovers(self) -> bool:
+        """Whether the user chose to recover one."""
         for path, lock in self._leftovers():
             when = datetime.fromtimestamp(path.stat().st_mtime).strftime("%d %B, %H:%M")
             question = f"Inpaint ended without saving your work of {when}."
@@ -59,9 +60,10 @@ class Autosave(QObject):
                 take_over = partial(self._take_over, path, lock)
                 self._projects.load("your work", partial(_recovered, path), take_over)
             if answer != _DELETE:
-                return
+                return answer == _RECOVER
             with suppress(OSError):
                 path.unlink()
+        return False
 
     def _leftovers(self) -> Iterator[tuple[Path, QLockFile]]:
         """Newest first. Each lock is held until it is dropped."""

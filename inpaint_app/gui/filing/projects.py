@@ -50,6 +50,12 @@ class Projects(QObject):
     def unsaved(self) -> bool:
         return self._revision != self._saved_revision
 
+    @property
+    def title(self) -> str:
+        document = self._session.document
+        path = document.project_path or document.picture_path
+        return f"{'• ' if self.unsaved else ''}{path.name if path else document.name} – Inpaint"
+
     def mark_unsaved(self) -> None:
         self._revision += 1
         self.state_changed.emit()

@@ -94,6 +94,16 @@ class Tool(QObject):
         """Draw over the canvas, in the picture's coordinates."""
 
 
+class Pan(Tool):
+    """For a pen or a touch screen, which have no middle button. The canvas does the moving."""
+
+    label = "Pan"
+    icon = "hand-back-right-outline"
+    shortcut = "H"
+    hint = "Drag to move the picture. With any tool, hold Space or use the middle button."
+    cursor = Qt.CursorShape.OpenHandCursor
+
+
 class SweepTool(Tool):
     """A round brush. With Shift it draws straight, from where the last stroke ended."""
 

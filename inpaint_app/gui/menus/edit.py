@@ -1,0 +1,42 @@
+"""The Edit menu."""
+
+from PySide6.QtGui import QGuiApplication
+from PySide6.QtWidgets import QWidget
+
+from inpaint_app.gui.filing.exchange import Exchange
+from inpaint_app.gui.filing.projects import Projects
+from inpaint_app.gui.menus.base import Key, Menu, always
+from inpaint_app.gui.session import Session
+
+
+class EditMenu(Menu):
+    def __init__(
+        self, session: Session, projects: Projects, exchange: Exchange, window: QWidget
+    ) -> None:
+        super().__init__("&Edit", session, window)
+        self.undo = self.add(
+            "&Undo", session.undo, Key.Undo, icon_name="undo", when=lambda: session.next_undo
+        )
+        self.redo = self.add(
+            "&Redo",
+            session.redo,
+            "Ctrl+Shift+Z",
+            "Ctrl+Y",
+            icon_name="redo",
+            when=lambda: session.next_redo,
+        )
+        self.addSeparator()
+        self.add("&Copy picture", exchange.copy_picture, Key.Copy, icon_name="content-copy")
+        self.paste = self.add(
+            "&Paste as a new picture",
+            lambda: projects.open_data(QGuiApplication.clipboard().mimeData()),
+            Key.Paste,
+            icon_name="content-paste",
+            when=always,
+        )
+        session.history_changed.connect(self.refresh)
+
+    def refresh(self) -> None:
+        super().refresh()
+        self.undo.setText(f"&Undo {self._session.next_undo.lower()}".strip())
+        self.redo.setText(f"&Redo {self._session.next_redo.lower()}".strip())

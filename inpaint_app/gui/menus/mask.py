@@ -1,0 +1,90 @@
+"""The Mask menu: changes to the mask as a whole."""
+
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+from PySide6.QtWidgets import QWidget
+
+from inpaint_app.core.editing.morphology import grown, shrunk
+from inpaint_app.gui.filing.exchange import Exchange
+from inpaint_app.gui.job_queue import Job
+from inpaint_app.gui.menus.base import Menu
+from inpaint_app.gui.session import Session
+
+Operation = Callable[[np.ndarray], np.ndarray]
+
+
+class MaskMenu(Menu):
+    def __init__(self, session: Session, exchange: Exchange, window: QWidget) -> None:
+        super().__init__("&Mask", session, window)
+        self._radius = 1
+        self.grow = self.add(
+            "&Grow",
+            lambda: self._change("Grow mask", partial(grown, radius=self._radius)),
+            "Ctrl+G",
+            icon_name="arrow-expand-all",
+            tip="Widen the mask, to take in the rim of the damage",
+        )
+        self.shrink = self.add(
+            "&Shrink",
+            lambda: self._change("Shrink mask", partial(shrunk, radius=self._radius)),
+            "Ctrl+Shift+G",
+            icon_name="arrow-collapse-all",
+            tip="Narrow the mask",
+        )
+        self.invert = self.add(
+            "&Invert",
+            partial(self._change, "Invert mask", np.logical_not),
+            "Ctrl+I",
+            icon_name="invert-colors",
+            tip="Swap what is marked and what is not",
+        )
+        self.empty = self.add(
+            "&Clear",
+            partial(self._change, "Clear mask", np.zeros_like),
+            "Ctrl+Shift+A",
+            icon_name="delete-outline",
+            tip="Unmark everything",
+        )
+        self.addSeparator()
+        self.load = self.add(
+            "I&mport mask…",
+            exchange.import_mask,
+            "Ctrl+M",
+            icon_name="tray-arrow-down",
+            tip="Replace the mask with one from a file, in which white is the damage",
+        )
+        self.add("Import a &black-on-white mask…", partial(exchange.import_mask, invert=True))
+        self.store = self.add(
+            "&Export mask…",
+            exchange.export_mask,
+            "Ctrl+Shift+M",
+            icon_name="tray-arrow-up",
+            tip="Write the mask, white on black",
+        )
+        self.load.setIconText("Import")
+        self.store.setIconText("Export")
+
+    def set_radius(self, pixels: int) -> None:
+        self._radius = pixels
+
+    def _change(self, label: str, operation: Operation) -> None:
+        session = self._session
+
+        def prepare() -> Job:
+            return partial(_difference, session.mask.copy(), operation)
+
+        def apply(difference: tuple[np.ndarray, np.ndarray]) -> None:
+            # Not a replacement, which would lose what was painted in the meantime.
+            with session.one_step(label):
+                session.mark(difference[0], label)
+                session.mark(difference[1], label, erase=True)
+
+        session.mask_jobs.add_late(prepare, apply)
+
+
+def _difference(mask: np.ndarray, operation: Operation) -> tuple[np.ndarray, np.ndarray]:
+    """What the operation adds, and what it takes away."""
+    changed = operation(mask)
+    return changed > mask, changed < mask

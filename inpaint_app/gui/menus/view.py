@@ -1,0 +1,86 @@
+"""The View menu."""
+
+from functools import partial
+
+from PySide6.QtGui import QActionGroup
+from PySide6.QtWidgets import QWidget
+
+from inpaint_app.gui.canvas.canvas import Canvas, Compare
+from inpaint_app.gui.menus.base import Menu
+from inpaint_app.gui.theme import THEMES, Theme
+
+_ZOOM_STEP = 2**0.5
+
+
+class ViewMenu(Menu):
+    def __init__(self, canvas: Canvas, theme: Theme, window: QWidget) -> None:
+        super().__init__("&View", canvas.session, window)
+        self._canvas = canvas
+        viewport, scene = canvas.viewport, canvas.session.scene
+        self.add(
+            "Zoom &in",
+            partial(viewport.zoom_by, _ZOOM_STEP),
+            *("Ctrl++", "Ctrl+=", "+"),
+            icon_name="magnify-plus-outline",
+        )
+        self.add(
+            "Zoom &out",
+            partial(viewport.zoom_by, 1 / _ZOOM_STEP),
+            *("Ctrl+-", "-"),
+            icon_name="magnify-minus-outline",
+        )
+        self.fit = self.add(
+            "&Fit",
+            viewport.fit,
+            *("Ctrl+0", "0"),
+            icon_name="fit-to-screen-outline",
+            tip="Show the whole picture",
+        )
+        self.actual_size = self.add(
+            "&100%",
+            partial(viewport.set_zoom, 1.0),
+            *("Ctrl+1", "1"),
+            icon_name="magnify",
+            tip="Show one pixel of the picture on one of the screen",
+        )
+        self.addSeparator()
+        self.mask_shown = self.add(
+            "Show &mask",
+            lambda: scene.show_mask(self.mask_shown.isChecked()),
+            "M",
+            icon_name="eye-outline",
+            tip="Show or hide the mask",
+            checked=scene.mask_shown,
+        )
+        self.mask_shown.setIconText("Mask")
+        scene.mask_shown_changed.connect(self.mask_shown.setChecked)
+        self.comparisons = {
+            compare: self.add(
+                text, partial(self._compare, compare), key, icon_name=name, tip=tip, checked=False
+            )
+            for compare, text, key, name, tip in (
+                (Compare.SPLIT, "&Split", "X", "compare", "Drag a line between before and after"),
+                (
+                    Compare.SIDE_BY_SIDE,
+                    "Si&de by side",
+                    "Y",
+                    "view-column-outline",
+                    "Show before and after, with one zoom",
+                ),
+            )
+        }
+        self.addSeparator()
+        self._add_themes(theme)
+
+    def _add_themes(self, theme: Theme) -> None:
+        menu, group = self.addMenu("&Theme"), QActionGroup(self)
+        for name in THEMES:
+            action = menu.addAction(name.capitalize(), partial(theme.choose, name))
+            action.setCheckable(True)
+            action.setChecked(name == theme.name)
+            group.addAction(action)
+
+    def _compare(self, chosen: Compare) -> None:
+        self._canvas.set_compare(Compare.OFF if chosen is self._canvas.compare else chosen)
+        for compare, action in self.comparisons.items():
+            action.setChecked(compare is self._canvas.compare)

@@ -1,0 +1,98 @@
+"""The left panel: everything that says what is damaged."""
+
+from PySide6.QtCore import QSize
+from PySide6.QtGui import QAction
+from PySide6.QtWidgets import QCheckBox, QGridLayout, QSpinBox, QWidget
+
+from inpaint_app.core.editing.document import Use
+from inpaint_app.gui.canvas.stack import Stack
+from inpaint_app.gui.controls import (
+    ICON_ABOVE,
+    action_button,
+    column,
+    describe,
+    heading,
+    row,
+    section,
+)
+from inpaint_app.gui.menus.mask import MaskMenu
+from inpaint_app.gui.panels.overlay_controls import OverlayControls
+from inpaint_app.gui.panels.side_panel import SidePanel, step_heading
+from inpaint_app.gui.session import Session
+from inpaint_app.gui.tools.base import Tool
+
+_TITLES = {Use.RESTORE: "Mark the damage", Use.EXPERIMENT: "Damage the picture"}
+_TOOLS_IN_A_ROW = 4
+
+
+class MarkPanel(SidePanel):
+    def __init__(
+        self,
+        session: Session,
+        tools: dict[Tool, QAction],
+        heal: QAction,
+        mask_menu: MaskMenu,
+        stack: Stack,
+        by_use: dict[Use, QWidget],
+    ) -> None:
+        super().__init__()
+        self._session, self._by_use = session, by_use
+        self._title = heading("")
+        self._heal = _check_box(heal)
+        self._options = {tool: options for tool in tools if (options := tool.options())}
+        self.head.addWidget(step_heading(1, self._title))
+        self.head.addLayout(_palette(list(tools.values())))
+        for widget in (*self._options.values(), self._heal, *by_use.values()):
+            self.body.addWidget(widget)
+        self.body.addWidget(section("Mask", _mask_controls(mask_menu), OverlayControls(stack)))
+        self.body.addStretch()
+        self.guard_wheel()
+        session.tool_changed.connect(self._refresh)
+        session.use_changed.connect(self._refresh)
+        self._refresh()
+
+    def _refresh(self) -> None:
+        session = self._session
+        self._title.setText(_TITLES[session.use])
+        self._heal.setVisible(session.use is Use.RESTORE)
+        for use, widget in self._by_use.items():
+            widget.setVisible(use is session.use)
+        if session.tool is session.palette_tool:  # a panel's own tool must not move that panel
+            for tool, options in self._options.items():
+                options.setVisible(tool is session.tool)
+
+
+def _palette(actions: list[QAction]) -> QGridLayout:
+    grid = QGridLayout()
+    grid.setSpacing(2)
+    for index, action in enumerate(actions):
+        tool_button = action_button(action, ICON_ABOVE, look="flat")
+        tool_button.setIconSize(QSize(22, 22))
+        tool_button.setMinimumWidth(40)
+        font = tool_button.font()
+        font.setPointSizeF(0.85 * font.pointSizeF())
+        tool_button.setFont(font)
+        grid.addWidget(tool_button, *divmod(index, _TOOLS_IN_A_ROW))
+        grid.setColumnStretch(index % _TOOLS_IN_A_ROW, 1)
+    return grid
+
+
+def _mask_controls(menu: MaskMenu) -> QWidget:
+    radius = QSpinBox(minimum=1, maximum=99, prefix="by ", suffix=" px")
+    describe(radius, "Pixels to grow or shrink by", "How far Grow and Shrink move the edge.")
+    radius.valueChanged.connect(menu.set_radius)
+    load, store = action_button(menu.load), action_button(menu.store)
+    load.setAccessibleName("Import mask")
+    store.setAccessibleName("Export mask")
+    return column(
+        row(action_button(menu.grow), action_button(menu.shrink), radius),
+        row(action_button(menu.invert), action_button(menu.empty)),
+        row(load, store),
+    )
+
+
+def _check_box(action: QAction) -> QCheckBox:
+    box = describe(QCheckBox(action.iconText()), action.iconText(), action.toolTip())
+    box.clicked.connect(action.trigger)
+    action.toggled.connect(box.setChecked)
+    return box

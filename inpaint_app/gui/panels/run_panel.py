@@ -1,0 +1,61 @@
+"""The right panel: the solver, the run and the export."""
+
+from dataclasses import replace
+
+from PySide6.QtGui import QAction
+
+from inpaint_app.core.editing.document import Use
+from inpaint_app.gui.controls import action_button, heading, primary_button, row
+from inpaint_app.gui.healer import Healer
+from inpaint_app.gui.lab.curves_panel import CurvesPanel
+from inpaint_app.gui.menus.lab import LabMenu
+from inpaint_app.gui.menus.run import RunMenu
+from inpaint_app.gui.panels.run_progress import RunProgress
+from inpaint_app.gui.panels.side_panel import SidePanel, step_heading
+from inpaint_app.gui.session import Session
+from inpaint_app.gui.solver_panel import SolverPanel
+
+_TITLES = {Use.RESTORE: "Repair", Use.EXPERIMENT: "Recover and measure"}
+
+
+class RunPanel(SidePanel):
+    def __init__(
+        self, session: Session, healer: Healer, runs: RunMenu, lab: LabMenu, export: QAction
+    ) -> None:
+        super().__init__()
+        self._session = session
+        self._title = heading("")
+        self.solver, self.curves = SolverPanel(), CurvesPanel(session)
+        self.progress = RunProgress(session, healer)
+        self._keep = action_button(runs.keep)
+        self._lab = row(action_button(lab.shootout), action_button(lab.sweep))
+        self.head.addWidget(step_heading(2, self._title))
+        self.head.addWidget(row(primary_button(runs.run, "play"), action_button(runs.stop)))
+        self.head.addWidget(self.progress)
+        self.body.addWidget(self.solver)
+        self.body.addWidget(self.curves, 1)
+        self.foot.addWidget(self._keep)
+        self.foot.addWidget(self._lab)
+        self.foot.addSpacing(4)
+        self.foot.addWidget(step_heading(3, heading("Export")))
+        self.foot.addWidget(primary_button(export, "export-variant"))
+        self.guard_wheel()
+        self.solver.changed.connect(self._adopt_settings)
+        for signal in (session.use_changed, session.noise_changed, session.settings_changed):
+            signal.connect(self._refresh)
+
+    def _adopt_settings(self) -> None:
+        session, settings = self._session, self.solver.settings()
+        if session.use is Use.EXPERIMENT:  # the choice of grain waits for the return to Restore
+            settings = replace(settings, grain=session.settings.grain)
+        session.set_settings(settings)
+
+    def _refresh(self) -> None:
+        session = self._session
+        measuring = session.use is Use.EXPERIMENT
+        self._title.setText(_TITLES[session.use])
+        self._keep.setVisible(not measuring)
+        self._lab.setVisible(measuring)
+        self.solver.set_measuring(measuring)
+        self.solver.set_cut_rank(session.noise.cut_rank if measuring else 0)
+        self.solver.set_settings(session.run_settings)

@@ -1,0 +1,57 @@
+"""How far a run has got, or what it gave."""
+
+from PySide6.QtWidgets import QProgressBar, QVBoxLayout, QWidget
+
+import solvers
+from inpaint_app.gui.controls import describe, one_line_hint
+from inpaint_app.gui.healer import Healer
+from inpaint_app.gui.session import Session
+
+_NOTCHES = 1000
+_COMPILING = (
+    "The solver is being compiled for this computer. That happens once, and can take a minute; "
+    "your repair starts right after it."
+)
+
+
+class RunProgress(QWidget):
+    def __init__(self, session: Session, healer: Healer) -> None:
+        super().__init__()
+        self._session, self._healer = session, healer
+        self._warned = False
+        self.bar = describe(QProgressBar(maximum=_NOTCHES, textVisible=False), "Progress")
+        self.bar.setObjectName("thin")
+        self.bar.setFixedHeight(5)
+        self.label = one_line_hint()
+        layout = QVBoxLayout(self)
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.setSpacing(3)
+        layout.addWidget(self.bar)
+        layout.addWidget(self.label)
+        runner = session.runner
+        runner.stepped.connect(self._on_step)
+        for signal in (runner.started, runner.ended, runner.warm_up.ended):
+            signal.connect(self._refresh)
+        for signal in (healer.busy_changed, session.result_changed):
+            signal.connect(self._refresh)
+
+    def _on_step(self, step: solvers.Step) -> None:
+        self.bar.setMaximum(_NOTCHES)
+        self.bar.setValue(round(step.progress * _NOTCHES))
+        self.label.setText(f"{step.progress:.0%} after {step.seconds:.1f} s")
+
+    def _refresh(self) -> None:
+        session = self._session
+        busy = session.runner.running or self._healer.busy
+        compiling = session.runner.warm_up.compiling
+        self.bar.setMaximum(0 if busy else _NOTCHES)
+        self.bar.setValue(0)
+        if compiling:
+            self.label.setText("Compiling the solver, this once…")
+        elif busy:
+            self.label.setText("Starting…" if session.runner.running else "Healing…")
+        else:
+            self.label.setText(session.result.label if session.result else "Ready")
+        if (busy and compiling) != self._warned:
+            self._warned = busy and compiling
+            session.notify(_COMPILING if self._warned else "")

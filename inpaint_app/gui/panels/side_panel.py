@@ -1,0 +1,62 @@
+"""The frame of a panel."""
+
+from PySide6.QtCore import QEvent, QObject, Qt
+from PySide6.QtWidgets import (
+    QAbstractSpinBox,
+    QComboBox,
+    QFrame,
+    QLabel,
+    QScrollArea,
+    QSlider,
+    QVBoxLayout,
+    QWidget,
+)
+
+from inpaint_app.gui.controls import heading, row
+
+_MARGIN, _SPACING = 10, 6
+_WIDTH_IN_LETTERS = 37
+
+
+class SidePanel(QWidget):
+    """A body that scrolls when the window is short, between a head and a foot that stay."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._scroller = QScrollArea(widgetResizable=True, frameShape=QFrame.Shape.NoFrame)
+        self._scroller.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self._scroller.setWidget(body := QWidget())
+        head, foot = QWidget(), QWidget()
+        self.head, self.body, self.foot = QVBoxLayout(head), QVBoxLayout(body), QVBoxLayout(foot)
+        layout = QVBoxLayout(self)
+        layout.setContentsMargins(0, _MARGIN - _SPACING, 0, 0)
+        layout.setSpacing(0)
+        for part in (self.head, self.body, self.foot):
+            part.setContentsMargins(_MARGIN, _SPACING, _MARGIN, 0)
+            part.setSpacing(_SPACING)
+        self.foot.setContentsMargins(_MARGIN, _SPACING, _MARGIN, _MARGIN)
+        for widget in (head, self._scroller, foot):
+            layout.addWidget(widget, widget is self._scroller)
+        self.setMinimumWidth(max(280, _WIDTH_IN_LETTERS * self.fontMetrics().averageCharWidth()))
+
+    def guard_wheel(self) -> None:
+        """Scrolling the panel must not change the values that pass under the pointer."""
+        for kind in (QAbstractSpinBox, QComboBox, QSlider):
+            for control in self._scroller.findChildren(kind):
+                control.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+                control.installEventFilter(self)
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        if event.type() == QEvent.Type.Wheel and watched is not self.focusWidget():
+            event.ignore()
+            return True
+        return False
+
+
+def step_heading(number: int, title: QLabel) -> QWidget:
+    badge = heading(str(number), scale=1)
+    badge.setObjectName("step")
+    badge.setAlignment(Qt.AlignmentFlag.AlignCenter)
+    badge.setFixedSize(20, 20)
+    title.setIndent(3)
+    return row(badge, title)

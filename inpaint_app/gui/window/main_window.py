@@ -1,0 +1,109 @@
+"""Creates the parts of the window, and connects them."""
+
+from functools import partial
+from pathlib import Path
+
+from PySide6.QtCore import QByteArray, QSize
+from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QKeyEvent
+from PySide6.QtWidgets import QMainWindow
+
+from inpaint_app.core.editing.document import Use
+from inpaint_app.gui import preferences
+from inpaint_app.gui.canvas.canvas import Canvas
+from inpaint_app.gui.canvas.gestures import Gestures
+from inpaint_app.gui.controls import section
+from inpaint_app.gui.filing.autosave import Autosave
+from inpaint_app.gui.filing.exchange import Exchange
+from inpaint_app.gui.filing.projects import Projects, dropped_path
+from inpaint_app.gui.healer import Healer
+from inpaint_app.gui.lab.noise_panel import NoisePanel
+from inpaint_app.gui.menus.edit import EditMenu
+from inpaint_app.gui.menus.file import FileMenu
+from inpaint_app.gui.menus.help import HelpMenu
+from inpaint_app.gui.menus.lab import LabMenu
+from inpaint_app.gui.menus.mask import MaskMenu
+from inpaint_app.gui.menus.run import RunMenu
+from inpaint_app.gui.menus.tools import ToolsMenu
+from inpaint_app.gui.menus.view import ViewMenu
+from inpaint_app.gui.messages import show_error
+from inpaint_app.gui.panels.mark_panel import MarkPanel
+from inpaint_app.gui.panels.run_panel import RunPanel
+from inpaint_app.gui.session import Session
+from inpaint_app.gui.theme import Theme
+from inpaint_app.gui.window.banner import Banner
+from inpaint_app.gui.window.status_bar import StatusBar
+from inpaint_app.gui.window.toolbar import Toolbar
+from inpaint_app.gui.window.welcome import Welcome
+from inpaint_app.gui.window.workspace import Workspace
+from inpaint_app.gui.worker import stop_workers
+
+_FIRST_SIZE = QSize(1400, 860)
+
+
+class MainWindow(QMainWindow):
+    def __init__(self, theme: Theme) -> None:
+        super().__init__(acceptDrops=True, windowTitle="Inpaint")
+        self.session = session = Session(self)
+        self.projects = Projects(session, self)
+        self.exchange = Exchange(session, self.projects.writer, self)
+        self.autosave = Autosave(session, self.projects, self)
+        self.healer = Healer(session)
+        self.canvas = Canvas(session)
+        self.gestures = Gestures(self.canvas)
+        self.banner = Banner(self.canvas)
+        self.noise_panel = NoisePanel(session)
+        self._lay_out(theme)
+        session.failed.connect(partial(show_error, self))
+        session.notified.connect(self.banner.show_text)
+        session.opened.connect(self.banner.hide)
+        self.projects.state_changed.connect(lambda: self.setWindowTitle(self.projects.title))
+        if not self.restoreGeometry(preferences.recall("window/geometry", QByteArray())):
+            self.resize(_FIRST_SIZE.boundedTo(self.screen().availableSize()))
+
+    def begin(self, path: Path | None) -> None:
+        """What waits until the window is on the screen."""
+        self.session.runner.warm_up.start()
+        if not self.autosave.offer_leftovers() and path:
+            self.projects.open_path(path)
+
+    def closeEvent(self, event: QCloseEvent) -> None:
+        if not self.projects.may_leave(self.close):
+            event.ignore()
+            return
+        preferences.remember("window/geometry", self.saveGeometry())
+        self.workspace.remember_layout()
+        self.session.runner.abandon()
+        stop_workers(self)
+        self.autosave.close()
+
+    def dragEnterEvent(self, event: QDragEnterEvent) -> None:
+        event.setAccepted(bool(dropped_path(event.mimeData())) or event.mimeData().hasImage())
+
+    def dropEvent(self, event: QDropEvent) -> None:
+        self.projects.open_data(event.mimeData())
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        event.setAccepted(self.gestures.held_key(event))
+
+    def keyReleaseEvent(self, event: QKeyEvent) -> None:
+        event.setAccepted(self.gestures.held_key(event))
+
+    def _lay_out(self, theme: Theme) -> None:
+        session, projects, exchange = self.session, self.projects, self.exchange
+        file = FileMenu(session, projects, exchange, self.autosave, self)
+        edit = EditMenu(session, projects, exchange, self)
+        view = ViewMenu(self.canvas, theme, self)
+        tools = ToolsMenu(session, self)
+        mask = MaskMenu(session, exchange, self)
+        run = RunMenu(session, self.healer, self)
+        lab = LabMenu(session, self.noise_panel, self)
+        for menu in (file, edit, view, tools, mask, run, lab, HelpMenu(session, self)):
+            self.menuBar().addMenu(menu)
+        self.addToolBar(Toolbar(session, file, edit, run, view))
+        self.setStatusBar(StatusBar(self.canvas))
+        by_use = {Use.EXPERIMENT: section("Noise", self.noise_panel)}
+        self.mark_panel = MarkPanel(session, tools.tools, run.heal, mask, self.canvas.stack, by_use)
+        self.run_panel = RunPanel(session, self.healer, run, lab, file.export)
+        welcome = Welcome(projects, file.open)
+        self.workspace = Workspace(welcome, self.mark_panel, self.canvas, self.run_panel)
+        self.setCentralWidget(self.workspace)

@@ -1,0 +1,66 @@
+"""The status bar: the tool's hint, passing messages, and facts about the picture."""
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QLabel, QStatusBar
+
+from inpaint_app.gui.canvas.canvas import Canvas
+from inpaint_app.gui.controls import one_line_hint
+from inpaint_app.gui.messages import plain_label
+from inpaint_app.gui.tools.base import Pointer
+
+_MESSAGE_MILLISECONDS = 5000
+
+
+class StatusBar(QStatusBar):
+    def __init__(self, canvas: Canvas) -> None:
+        super().__init__()
+        self._session, self._viewport = canvas.session, canvas.viewport
+        self.setSizeGripEnabled(False)
+        self.setContentsMargins(6, 0, 6, 0)
+        self.hint = one_line_hint()
+        self.addWidget(self.hint, 1)
+        self.position = self._add_field("00000, 00000")
+        self.facts = self._add_field("")
+        self.zoom = self._add_field("00000%")
+        canvas.pointed.connect(self._show_position)
+        canvas.viewport.changed.connect(self._show_zoom)
+        self._session.said.connect(self._say)
+        self._session.failed.connect(self.clearMessage)
+        self._session.opened.connect(self._show_facts)
+        self._session.tool_changed.connect(self._show_hint)
+
+    def _add_field(self, widest: str) -> QLabel:
+        label = plain_label(wrap=False)
+        label.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
+        label.setContentsMargins(10, 0, 0, 0)
+        if widest:
+            label.setFixedWidth(label.fontMetrics().horizontalAdvance(widest) + 10)
+        self.addPermanentWidget(label)
+        return label
+
+    def _say(self, text: str) -> None:
+        """What is still going on ends in an ellipsis, and stays until it is replaced."""
+        self.showMessage(text, 0 if text.endswith("…") else _MESSAGE_MILLISECONDS)
+
+    def _show_hint(self) -> None:
+        if self._session.tool and self._session.has_picture:
+            self.hint.setText(self._session.tool.hint)
+
+    def _show_position(self, pointer: Pointer | None) -> None:
+        if pointer and pointer.is_inside(self._session.shape):
+            self.position.setText(f"{pointer.column}, {pointer.row}")
+        else:
+            self.position.clear()
+
+    def _show_zoom(self) -> None:
+        self.zoom.setText(f"{self._viewport.zoom:.0%}" if self._session.has_picture else "")
+
+    def _show_facts(self) -> None:
+        picture = self._session.document.picture
+        pixels = picture.pixels
+        depth = "float" if pixels.dtype.kind == "f" else f"{8 * pixels.itemsize}-bit"
+        kind = ("RGB" if pixels.ndim == 3 else "grey") + (
+            "" if picture.alpha is None else " + alpha"
+        )
+        self.facts.setText(f"{pixels.shape[1]} × {pixels.shape[0]}, {depth} {kind}")
+        self._show_hint()

@@ -1,0 +1,80 @@
+"""The empty window: an invitation to open, drop or paste a picture, or to try a sample."""
+
+from functools import partial
+
+from PySide6.QtCore import QSize, Qt
+from PySide6.QtGui import QAction, QIcon, QPixmap
+from PySide6.QtWidgets import QFrame, QHBoxLayout, QToolButton, QVBoxLayout, QWidget
+
+from inpaint_app.core.samples import SAMPLES, Sample
+from inpaint_app.gui import preferences
+from inpaint_app.gui.controls import ICON_ABOVE, describe, heading, hint_label, primary_button, row
+from inpaint_app.gui.filing.projects import Projects
+from inpaint_app.gui.icons import application_icon
+from inpaint_app.gui.messages import plain_label, plain_menu_text
+
+_CENTRE = Qt.AlignmentFlag.AlignHCenter
+_WIDTH = 700
+_THUMBNAIL = QSize(156, 124)
+_RECENT_COUNT = 3
+
+
+class Welcome(QWidget):
+    def __init__(self, projects: Projects, open_action: QAction) -> None:
+        super().__init__()
+        self._projects = projects
+        page = QWidget(maximumWidth=_WIDTH)
+        parts = QVBoxLayout(page)
+        parts.addWidget(self._drop_zone(open_action))
+        parts.addSpacing(14)
+        parts.addWidget(heading("Or try a sample"))
+        parts.addWidget(row(*map(self._sample_button, SAMPLES)))
+        parts.addWidget(
+            hint_label(
+                "The damaged print is ready to repair. The others are clean, for experiments."
+            )
+        )
+        layout = QHBoxLayout(self)
+        layout.addWidget(page, 1, Qt.AlignmentFlag.AlignVCenter)
+
+    def _drop_zone(self, open_action: QAction) -> QWidget:
+        zone = QFrame(objectName="drop-zone")
+        logo = plain_label()
+        logo.setPixmap(application_icon().pixmap(72))
+        choose = primary_button(open_action, "folder-open-outline")
+        choose.setAccessibleName("Open a picture")
+        choose.setFixedWidth(160)
+        ways = hint_label("Drop a picture here, paste one, or start with: inpaint FILE")
+        ways.setWordWrap(False)
+        layout = QVBoxLayout(zone)
+        layout.setContentsMargins(20, 24, 20, 20)
+        layout.setSpacing(10)
+        for widget in (logo, heading("Restore a damaged photo", scale=1.7), ways, choose):
+            layout.addWidget(widget, 0, _CENTRE)
+        if recent := self._recent_buttons():
+            layout.addWidget(row(hint_label("Recent:"), *recent), 0, _CENTRE)
+        return zone
+
+    def _recent_buttons(self) -> list[QToolButton]:
+        buttons = []
+        for path in preferences.recent_files()[:_RECENT_COUNT]:
+            name = self.fontMetrics().elidedText(path.name, Qt.TextElideMode.ElideMiddle, 170)
+            link = describe(QToolButton(text=plain_menu_text(name)), path.name, str(path))
+            link.setProperty("look", "raised")
+            link.clicked.connect(partial(self._projects.open_path, path))
+            buttons.append(link)
+        return buttons
+
+    def _sample_button(self, sample: Sample) -> QToolButton:
+        size = 2 * _THUMBNAIL  # sharp on a dense screen
+        picture = QPixmap(str(sample.path)).scaled(
+            size,
+            Qt.AspectRatioMode.KeepAspectRatioByExpanding,
+            Qt.TransformationMode.SmoothTransformation,
+        )
+        picture = picture.copy((picture.width() - size.width()) // 2, 0, *size.toTuple())
+        choice = QToolButton(text=sample.title, icon=QIcon(picture), toolButtonStyle=ICON_ABOVE)
+        choice.setIconSize(_THUMBNAIL)
+        choice.setProperty("look", "flat")
+        choice.clicked.connect(partial(self._projects.open_sample, sample))
+        return describe(choice, sample.title, sample.credit)
