@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from contextlib import closing
 from pathlib import Path
 
+import numpy as np
 from tqdm import tqdm
 
 from inpaint_app.cli.experiment_options import (
@@ -17,9 +18,10 @@ from inpaint_app.cli.experiment_options import (
 )
 from inpaint_app.cli.terminal import say
 from inpaint_app.cli.values import whole_number
-from inpaint_app.core.damage.noise import damage_steps
+from inpaint_app.core.damage.noise import NoiseSettings, damage_steps
 from inpaint_app.core.errors import InpaintError
-from inpaint_app.core.files import Picture, read_picture
+from inpaint_app.core.files import Picture, naming, read_mask, read_picture
+from inpaint_app.core.lab.cleanness import looks_damaged
 from inpaint_app.core.lab.metrics import check_comparable
 from inpaint_app.core.lab.reports import HEADINGS, figures, write_contact_sheet, write_table
 from inpaint_app.core.lab.shootout import Entry, shootout_steps
@@ -31,7 +33,9 @@ from solvers import METHODS
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     quality = next(each for each in METHODS[DEFAULT_SOLVER].options if each.name == "quality")
-    parser.add_argument("input", type=Path, metavar="INPUT", help="a clean picture, to be damaged")
+    parser.add_argument(
+        "input", type=Path, metavar="INPUT", help="a clean picture, to be damaged; or a damaged one"
+    )
     parser.add_argument(
         "--reference", type=Path, metavar="FILE", help="the clean picture, if INPUT is damaged"
     )
@@ -84,14 +88,31 @@ def _experiment(arguments: argparse.Namespace, picture: Picture) -> Experiment:
     if arguments.reference and noise.cut_rank:
         raise InpaintError("a cut is its own reference: leave out --reference, or the cut")
     missing = mask_from(arguments, picture.pixels.shape)
-    reference, damaged = finish(damage_steps(picture.pixels, noise))
+    clean, damaged = finish(damage_steps(picture.pixels, noise))
+    reference: np.ndarray | None = clean
     if arguments.reference:
         reference = read_picture(arguments.reference).pixels
-        check_comparable(reference, damaged)
+        with naming(arguments.reference, "compare"):
+            check_comparable(reference, damaged)
+    elif _is_damaged_already(arguments, picture.pixels, noise):
+        say(
+            f"{arguments.input}: it seems damaged already, so there is nothing to score against; "
+            "name the clean picture with --reference, even if it is this one"
+        )
+        reference = None
     asked = RestoreSettings(
         rank=arguments.rank, denoise=arguments.denoise, quality=arguments.quality
     )
     return Experiment(damaged, missing, reference, fair_settings(asked, noise))
+
+
+def _is_damaged_already(
+    arguments: argparse.Namespace, pixels: np.ndarray, added: NoiseSettings
+) -> bool:
+    if arguments.denoise and not added.is_noisy:  # the noise to remove is the picture's own
+        return True
+    mask = arguments.mask
+    return bool(mask) and looks_damaged(pixels, read_mask(mask, pixels.shape[:2]))
 
 
 def _shoot_out(

@@ -25,7 +25,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "-o", "--output", type=Path, required=True, help="the damaged picture, its holes black"
     )
-    parser.add_argument("--save-mask", type=Path, metavar="FILE", help="save the holes, in white")
+    parser.add_argument(
+        "--save-mask",
+        type=Path,
+        metavar="FILE",
+        help="where the holes go, in white (default: NAME_mask.png beside the output)",
+    )
     parser.add_argument(
         "--save-film-mask", type=Path, metavar="FILE", help="save where --film left its marks"
     )
@@ -40,8 +45,6 @@ def run(arguments: argparse.Namespace) -> int:
     overwrite = arguments.overwrite
     if arguments.save_film_mask and not arguments.film:
         raise InpaintError("--save-film-mask needs --film")
-    extras = [arguments.save_mask, arguments.save_film_mask, arguments.save_reference]
-    check_outputs([arguments.output, *extras], overwrite=overwrite)
     picture = read_picture(arguments.input)
     for notice in picture.notices:
         say(f"{arguments.input}: {notice}")
@@ -49,6 +52,9 @@ def run(arguments: argparse.Namespace) -> int:
     missing = mask_from(arguments, picture.pixels.shape)
     if not noise.alters and not missing.any():
         raise InpaintError("no damage was asked for: try --stamp, --missing or --gaussian")
+    mask_path = _mask_path(arguments, missing)
+    extras = [mask_path, arguments.save_film_mask, arguments.save_reference]
+    check_outputs([arguments.output, *extras], overwrite=overwrite)
     reference, noisy = finish(damage_steps(picture.pixels, noise))
     damaged = noisy.copy() if noisy is reference else noisy
     damaged[missing] = 0
@@ -56,12 +62,24 @@ def run(arguments: argparse.Namespace) -> int:
     _write(picture, damaged, arguments.output, overwrite)
     if arguments.save_reference:
         _write(picture, reference, arguments.save_reference, overwrite)
-    if arguments.save_mask:
-        write_mask(missing, arguments.save_mask, overwrite=overwrite)
+    if mask_path:
+        write_mask(missing, mask_path, overwrite=overwrite)
     if arguments.save_film_mask:
         write_mask(film_damage(reference, noise)[1], arguments.save_film_mask, overwrite=overwrite)
-    say(f"{arguments.output}: written, with {missing.mean():.1%} of the pixels missing")
+    holes = f", with {missing.mean():.1%} of the pixels missing" if missing.any() else ""
+    say(f"{arguments.output}: written{holes}" + (f"; the mask is {mask_path}" if mask_path else ""))
     return 0
+
+
+def _mask_path(arguments: argparse.Namespace, missing: np.ndarray) -> Path | None:
+    """Holes cannot be restored without their mask, so it is saved even unasked."""
+    if arguments.save_mask or not missing.any():
+        return arguments.save_mask
+    path = arguments.output.parent / f"{arguments.output.stem}_mask.png"
+    sources = (arguments.input, arguments.mask, arguments.stamp)
+    if any(path.resolve() == Path(source).resolve() for source in sources if source):
+        raise InpaintError(f"{path} is an input: give the new mask a name with --save-mask")
+    return path
 
 
 def _write(source: Picture, pixels: np.ndarray, path: Path, overwrite: bool) -> None:

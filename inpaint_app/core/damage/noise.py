@@ -15,7 +15,7 @@ from inpaint_app.core.damage.draws import Draws
 from inpaint_app.core.damage.rank_cut import cut_steps
 from inpaint_app.core.errors import InpaintError
 from inpaint_app.core.pixels import from_unit, to_unit
-from inpaint_app.core.steps import Steps, finish
+from inpaint_app.core.steps import Steps
 
 MAX_SEED = 2**31 - 1
 _MODEL_VERSION = 1
@@ -124,14 +124,6 @@ def film_damage(reference: np.ndarray, settings: NoiseSettings) -> tuple[np.ndar
     film = FilmSettings(counts["dust"], counts["hairs"], counts["scratches"], seed=settings.seed)
     damage = add_film_damage(reference, film)
     return damage.pixels, damage.mask
-
-
-def reference_of(pixels: np.ndarray, settings: NoiseSettings) -> np.ndarray:
-    return finish(reference_steps(pixels, settings))
-
-
-def add_noise(reference: np.ndarray, settings: NoiseSettings) -> np.ndarray:
-    return finish(noise_steps(reference, settings))
 
 
 def _disturb(values: np.ndarray, settings: NoiseSettings, draws: Mapping[_Stream, Draws]) -> None:

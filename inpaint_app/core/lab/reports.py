@@ -50,14 +50,18 @@ def write_contact_sheet(
     overwrite: bool,
 ) -> None:
     """The reference, the damage and each result, in the order in which they were run."""
-    cards = [
-        captioned(thumbnail(experiment.reference, icc_profile), "Reference"),
-        captioned(thumbnail(experiment.damaged, icc_profile, experiment.missing), "Damaged"),
-    ]
+    if experiment.reference is None:
+        cards = [captioned(thumbnail(experiment.damaged, icc_profile), "Damaged")]
+    else:
+        cards = [
+            captioned(thumbnail(experiment.reference, icc_profile), "Reference"),
+            captioned(thumbnail(experiment.damaged, icc_profile, experiment.missing), "Damaged"),
+        ]
     for entry in entries:
         if entry.thumbnail is not None:
             psnr, ssim, _, _ = figures(entry)
-            cards.append(captioned(entry.thumbnail, entry.label, f"{psnr} dB    SSIM {ssim}"))
+            scores = f"{psnr} dB    SSIM {ssim or '-'}" if psnr else ""
+            cards.append(captioned(entry.thumbnail, entry.label, scores))
     columns = len(cards) if len(cards) <= 3 else math.ceil(math.sqrt(len(cards)))
     width, height = cards[0].width + _GAP, cards[0].height + _GAP
     size = (columns * width + _GAP, math.ceil(len(cards) / columns) * height + _GAP)

@@ -62,9 +62,10 @@ def _entry_steps(
     with suppress(InpaintError):  # the real trial reports what is wrong with the settings
         yield from relay(trial_steps(_rehearsal(experiment), solver), lambda _: Tick(solver, 0.0))
     trial = yield from trial_steps(experiment, solver)
-    ssim = yield from relay(
-        ssim_steps(experiment.reference, trial.pixels), lambda _: Tick(solver, 1.0)
-    )
+    ssim = math.nan
+    if experiment.reference is not None:
+        scoring = ssim_steps(experiment.reference, trial.pixels)
+        ssim = yield from relay(scoring, lambda _: Tick(solver, 1.0))
     return Entry(
         solver,
         trial.psnr,
@@ -80,7 +81,7 @@ def _rehearsal(experiment: Experiment) -> Experiment:
     """A tiny run that loads a solver's code, so that the loading is not in its seconds."""
     corner = experiment.damaged[:_REHEARSAL_SIDE, :_REHEARSAL_SIDE].copy()
     missing = np.eye(*corner.shape[:2], dtype=bool)
-    return Experiment(corner, missing, corner, replace(experiment.settings, rank=2))
+    return Experiment(corner, missing, None, replace(experiment.settings, rank=2))
 
 
 def _shelved(pixels: np.ndarray) -> np.ndarray:

@@ -1,5 +1,6 @@
 """One contender on one damaged picture: the unit of the shoot-out and of the sweep."""
 
+import math
 from collections.abc import Generator
 from contextlib import closing
 from dataclasses import dataclass, replace
@@ -26,8 +27,11 @@ DEFAULT_CONTENDERS = ("hq-patch", "hq-asd", "asd", BIHARMONIC)
 class Experiment:
     damaged: np.ndarray
     missing: np.ndarray
-    reference: np.ndarray
+    reference: np.ndarray | None  # a really damaged picture has none, and gets no scores
     settings: RestoreSettings  # its rank, quality and options go to every solver that has them
+
+    def psnr(self, pixels: np.ndarray) -> float:
+        return math.nan if self.reference is None else psnr(self.reference, pixels)
 
 
 class Tick(NamedTuple):
@@ -53,6 +57,8 @@ def trial_steps(experiment: Experiment, solver: str) -> Generator[Tick, None, Tr
     if solver == BIHARMONIC:
         return (yield from _biharmonic_trial(experiment))
     settings = _settings_for(solver, experiment.settings)
+    if experiment.reference is not None:
+        settings = replace(settings, grain=False)  # grain is an error to PSNR
     check_restore_fits(experiment.damaged, settings)
     observer = RunObserver(experiment.reference)
     pixels, iterations, seconds = experiment.damaged, 0, 0.0
@@ -61,7 +67,7 @@ def trial_steps(experiment: Experiment, solver: str) -> Generator[Tick, None, Tr
             step = progress.step
             pixels, iterations, seconds = progress.pixels, step.iteration, step.seconds
             yield Tick(solver, step.progress, observer.observe(progress))
-    return Trial(pixels, psnr(experiment.reference, pixels), iterations, seconds)
+    return Trial(pixels, experiment.psnr(pixels), iterations, seconds)
 
 
 def _settings_for(solver: str, shared: RestoreSettings) -> RestoreSettings:
@@ -69,7 +75,7 @@ def _settings_for(solver: str, shared: RestoreSettings) -> RestoreSettings:
         raise InpaintError(f"unknown solver {solver!r}: use {', '.join(CONTENDERS)}")
     accepted = {option.name for option in METHODS[solver].options}
     options = {name: value for name, value in shared.options.items() if name in accepted}
-    return replace(shared, solver=solver, grain=False, options=options)
+    return replace(shared, solver=solver, options=options)
 
 
 def _biharmonic_trial(experiment: Experiment) -> Generator[Tick, None, Trial]:
@@ -80,8 +86,9 @@ def _biharmonic_trial(experiment: Experiment) -> Generator[Tick, None, Trial]:
             share = next(steps)
         except StopIteration as end:
             seconds += perf_counter() - resumed
-            trial = Trial(end.value, psnr(experiment.reference, end.value), 1, seconds)
-            yield Tick(BIHARMONIC, 1.0, CurvePoint(1, seconds, 0.0, None, trial.psnr))
+            trial = Trial(end.value, experiment.psnr(end.value), 1, seconds)
+            if experiment.reference is not None:
+                yield Tick(BIHARMONIC, 1.0, CurvePoint(1, seconds, 0.0, None, trial.psnr))
             return trial
         seconds += perf_counter() - resumed
         yield Tick(BIHARMONIC, share)
