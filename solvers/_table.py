@@ -17,6 +17,7 @@ class Option:
     minimum: float | None = None
     maximum: float | None = None
     choices: tuple[str, ...] = ()
+    unit_power: int = 0  # scaling the data by s calls for scaling the value by s ** unit_power
 
 
 @dataclass(frozen=True)
@@ -28,6 +29,14 @@ class Method:
     has_rank: bool
     options: tuple[Option, ...]
     _algorithm: str = field(repr=False)  # "module:name", imported on first use
+
+
+_TINY = 1e-12
+
+
+def _in_data_units(name: str, label: str, help: str, minimum: float = 0, power: int = 1) -> Option:
+    help = f"{help} On the scale of the data; in the application, white is 1."
+    return Option(name, label, help, float, None, minimum, unit_power=power)
 
 
 _PATCH_OPTIONS = (
@@ -53,22 +62,11 @@ _SHARED_OPTIONS = (
         None,
         0,
     ),
-    Option(
-        "ridge",
-        "Ridge",
-        "Shrinks the factors, against overfitting. In the data's units; 0 turns it off.",
-        float,
-        None,
-        0,
-    ),
-    Option(
-        "anchor",
-        "Anchor",
-        "The weight with which a picture's holes are drawn to a smooth fill; 0 turns it off.",
-        float,
-        None,
-        0,
-        1,
+    _in_data_units("ridge", "Ridge", "Shrinks the factors against overfitting; 0 turns it off."),
+    _in_data_units(
+        "smoothing",
+        "Smoothing",
+        "Keeps neighbouring rows and columns of a picture alike; 0 turns it off.",
     ),
     Option(
         "start",
@@ -87,20 +85,12 @@ _SHARED_OPTIONS = (
         False,
     ),
 )
-_UNITS = "In the data's units: white is 255 in an 8-bit picture."
 _KERNEL_OPTIONS = (
     Option(
         "eta", "Eta (η)", "Kernel width per interquartile range of the residual.", float, 2.0, 0
     ),
-    Option("xi", "Xi (ξ)", f"The least adaptive kernel width. {_UNITS}", float, None, 0),
-    Option(
-        "kernel_width",
-        "Fixed kernel width",
-        f"Replaces the adaptive width. {_UNITS}",
-        float,
-        None,
-        1e-12,
-    ),
+    _in_data_units("xi", "Xi (ξ)", "The least adaptive kernel width."),
+    _in_data_units("kernel_width", "Fixed kernel width", "Replaces the adaptive width.", _TINY),
     Option(
         "switch_tolerance",
         "Switch tolerance",
@@ -111,9 +101,7 @@ _KERNEL_OPTIONS = (
     ),
 )
 _SCALED = Option("scaled", "Scaled directions", "Precondition by the other factor.", bool, True)
-_BETA = Option(
-    "beta", "Beta (β)", "Sharpness of the log-cosh loss, per unit of the data.", float, None, 1e-12
-)
+_BETA = _in_data_units("beta", "Beta (β)", "Sharpness of the log-cosh loss.", _TINY, power=-1)
 
 
 def _whole_matrix(

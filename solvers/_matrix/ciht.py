@@ -4,9 +4,10 @@ from functools import partial
 
 import numpy as np
 
-from solvers._matrix.fit import Fit, inverse_gram, with_side
+from solvers._matrix.fit import Fit, with_side
 from solvers._matrix.layout import Factors
 from solvers._matrix.losses import Shape
+from solvers._matrix.scaling import inverse_gram
 from solvers._matrix.settings import Recipe
 from solvers._matrix.solver import MatrixSolver
 from solvers._matrix.steepest import line_search, negative_gradient
@@ -23,7 +24,7 @@ def sweep(fit: Fit, literal: bool) -> Task[Factors]:
     """
     start = fit.factors
     downhill = yield from negative_gradient(fit, 0)
-    direction = downhill @ inverse_gram(start[1], fit.ridge)
+    direction = downhill @ inverse_gram(start[1], fit.prior.stiffness)
     size = float((yield from line_search(fit, 0, downhill, direction, shared=True))[0])
     while True:
         cost = yield from fit.move_to(start)
@@ -42,8 +43,8 @@ def _truncate(fit: Fit, size: float) -> Task[Factors]:
         target += size * (yield from fit.weighted_error_times(other, side))
         # As a correction, so that rounding and damping leave a fixed point where it is.
         target -= factors[side] @ (other.T @ other)
-        target -= size * fit.ridge * (factors[side] - fit.centres[side])
-        step: np.ndarray = target @ inverse_gram(other, size * fit.ridge)
+        target -= size * fit.prior.pull(factors[side], side)
+        step: np.ndarray = target @ inverse_gram(other, size * fit.prior.stiffness)
         factors = with_side(factors, side, factors[side] + step)
     return factors
 

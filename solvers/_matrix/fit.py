@@ -2,42 +2,44 @@
 
 With the weights W held, every algorithm lowers the same cost,
 
-    Σ W ∘ (X − U V)² + ridge · (‖U − Ū‖² + ‖V − V̄‖²),
+    Σ W ∘ (X − U V)² + the prior's penalties.
 
-where Ū and V̄ repeat the mean row of each start factor. With W at its half-quadratic optimum this
-cost lies above the robust one and touches it, so that whatever lowers the one lowers the other.
+With W at its half-quadratic optimum this cost lies above the robust one and touches it, so that
+whatever lowers the one lowers the other.
 """
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import TypeVar
 
 import numpy as np
 
 from solvers._matrix.layout import Band, Factors, Layout
 from solvers._matrix.losses import Loss
+from solvers._matrix.prior import Prior
+from solvers._matrix.scaling import Scaling
 from solvers._matrix.tasks import PASS_COST, Task, each
 
 Output = TypeVar("Output")
 
 
 class Fit:
-    def __init__(self, layout: Layout, values: np.ndarray) -> None:
+    def __init__(self, layout: Layout, values: np.ndarray, channels: int = 1) -> None:
         self.layout = layout
         self.values = values
         self.error = np.zeros(values.shape, values.dtype)
         self.weights = np.zeros(values.shape, values.dtype)
         self.scratch = np.empty_like(values)
         self.loss = Loss()
-        self.ridge = 0.0
-        self.anchor = 0.0  # the weight of the holes, where `values` then holds a guess
+        self.prior = Prior(channels=channels)
+        self.scaling = Scaling()
         self.held_out = np.empty(0, np.intp)  # places that get no weight
         # Factors are replaced and never written to, because results hold on to them.
         self.factors: Factors = (np.empty(0), np.empty(0))
-        self.centres: Factors = self.factors
 
     def start_at(self, factors: Factors) -> Task[None]:
         left, right = (np.ascontiguousarray(factor, self.values.dtype) for factor in factors)
-        self.centres = (left.mean(axis=0), right.mean(axis=0))
+        self.prior = replace(self.prior, centres=(left.mean(axis=0), right.mean(axis=0)))
         yield from self.move_to((left, right))
 
     def move_to(self, factors: Factors) -> Task[float]:
@@ -50,7 +52,7 @@ class Fit:
             np.subtract(self.values[band.span], error, out=error)
             return self._weighted_square(band)
 
-        return sum((yield from self.on_bands(work))) + self._penalty()
+        return sum((yield from self.on_bands(work))) + self.prior.cost(self.factors)
 
     def reweigh(self, loss: Loss) -> Task[float]:
         """The half-quadratic step, W = G(X − U V). Returns the cost under the new weights."""
@@ -58,14 +60,14 @@ class Fit:
 
         def work(band: Band) -> float:
             weights = loss.weights(self.error[band.span], self.weights[band.span])
-            band.weigh_holes(weights, self.anchor)
+            band.clear_holes(weights)
             if len(self.held_out):
                 offset = band.span.start * self.weights[0].size
                 first, last = np.searchsorted(self.held_out, [offset, offset + weights.size])
                 weights.put(self.held_out[first:last] - offset, 0)
             return self._weighted_square(band)
 
-        return sum((yield from self.on_bands(work))) + self._penalty()
+        return sum((yield from self.on_bands(work))) + self.prior.cost(self.factors)
 
     def weighted_error_times(self, other: np.ndarray, side: int) -> Task[np.ndarray]:
         """(W ∘ E) `other` for side 0, and (W ∘ E)ᵀ `other` for side 1."""
@@ -74,10 +76,6 @@ class Fit:
             return band.times(self._weighted_error(band), other, side)
 
         return self.along(side, work)
-
-    def offset(self, side: int) -> np.ndarray:
-        """What the ridge penalises."""
-        return self.factors[side] - self.centres[side]
 
     def on_bands(self, work: Callable[[Band], Output]) -> Task[list[Output]]:
         outputs: list[Output] = []
@@ -107,18 +105,6 @@ class Fit:
     def _weighted_square(self, band: Band) -> float:
         return float(np.vdot(self._weighted_error(band), self.error[band.span]))
 
-    def _penalty(self) -> float:
-        offsets = (self.offset(side) for side in (0, 1) if self.ridge)
-        return self.ridge * sum(float(np.vdot(offset, offset)) for offset in offsets)
-
 
 def with_side(factors: Factors, side: int, factor: np.ndarray) -> Factors:
     return (factors[0], factor) if side else (factor, factors[1])
-
-
-def inverse_gram(factor: np.ndarray, ridge: float = 0.0) -> np.ndarray:
-    """(FᵀF + ridge · I)⁻¹, finite even if the factor is rank-deficient."""
-    gram = (factor.T @ factor).astype(np.float64)
-    rounding = 16 * np.finfo(factor.dtype).eps * gram.diagonal()
-    gram.flat[:: len(gram) + 1] += ridge + rounding + 1e-3 * rounding.max() + 1e-30
-    return np.linalg.inv(gram).astype(factor.dtype)

@@ -28,6 +28,10 @@ class Problem:
     given_sparse: bool
 
     @property
+    def channels(self) -> int:
+        return self.data_shape[2] if len(self.data_shape) == 3 else 1
+
+    @property
     def precision(self) -> np.dtype:
         """The type of the results."""
         single = self.source.dtype.itemsize <= (4 if self.source.dtype.kind == "f" else 2)

@@ -1,12 +1,14 @@
 """The choice of a rank, on entries that the fit never sees."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from solvers._matrix.descent import Descent
 from solvers._matrix.fit import Fit
 from solvers._matrix.losses import Shape
 from solvers._matrix.problem import Problem, excerpt
-from solvers._matrix.schedule import Schedule
+from solvers._matrix.schedule import RelativeSchedule
 from solvers._matrix.settings import Recipe, Settings
 from solvers._matrix.start import balanced, first_factors, leading_factors
 from solvers._matrix.steepest import sweep
@@ -22,7 +24,7 @@ _RECIPE = Recipe(sweep, Shape.CORRENTROPY, narrowing=0.7)
 
 def choose_rank(whole: Problem, rng: np.random.Generator) -> Task[int]:
     """Grow a robust fit up a ladder of ranks while it gains, then see how many of its terms count."""
-    problem = excerpt(whole, _SIDE_LIMIT, rng)
+    problem = replace(excerpt(whole, _SIDE_LIMIT, rng), is_picture=False)
     layout = problem.layout
     rows, columns = layout.shape
     # A rank r has r (rows + columns − r) degrees of freedom, and needs more entries than that.
@@ -40,7 +42,7 @@ def choose_rank(whole: Problem, rng: np.random.Generator) -> Task[int]:
         if rungs:
             factors = yield from leading_factors(fit, rows * columns / layout.count, rank, rng, 1)
         yield from fit.start_at(factors)
-        descent = Descent(fit, _RECIPE, Schedule(problem, _RECIPE, Settings(), rng))
+        descent = Descent(fit, _RECIPE, RelativeSchedule(problem, _RECIPE, Settings(), rng))
         for _ in range(_ITERATIONS):
             yield from descent.iterate()
         rungs.append(fit.factors)

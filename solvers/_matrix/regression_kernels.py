@@ -20,21 +20,20 @@ def solve_lines(
     starts: np.ndarray,
     crossing: np.ndarray,
     errors: np.ndarray,
-    observed: np.ndarray,
     other: np.ndarray,
-    offsets: np.ndarray,
-    settings: tuple[float, float, float],
+    pulls: np.ndarray,
+    stiffness: float,
+    width: float,
     shape: int,
     rounds: int,
     afresh: bool,
     steps: np.ndarray,
 ) -> None:
-    """For each line, find the `step` of least loss(errors − other[crossing] @ step) + ridge term.
+    """For each line, find the `step` of least loss(errors − other[crossing] @ step) + penalty.
 
     `afresh` is the paper's inner iteration: least squares first, then a kernel that follows the
     line's own residual until the solution settles, and only then the common kernel.
     """
-    width, ridge, anchor = settings
     rank = other.shape[1]
     padded = (rank + _BLOCK) // _BLOCK * _BLOCK  # with room for the errors, as one more regressor
     longest = 0
@@ -44,7 +43,7 @@ def solve_lines(
     residual, weights, solution = np.empty(longest), np.empty(longest), np.empty(rank)
     for line in range(len(steps)):
         first, count, step = starts[line], starts[line + 1] - starts[line], steps[line]
-        indices, known = crossing[first : first + count], observed[first : first + count]
+        indices = crossing[first : first + count]
         for j in range(count):
             for k in range(rank):
                 design[k, j] = other[indices[j], k]
@@ -54,14 +53,12 @@ def solve_lines(
             square = _residual(design, step, count, residual)
             own_width = math.sqrt(square / (2 * count + 1e-30)) + 1e-15
             for j in range(count):
-                if not known[j]:
-                    weights[j] = anchor
-                elif afresh and turn == 0:
+                if afresh and turn == 0:
                     weights[j] = 1.0
                 else:
                     weights[j] = weight(residual[j], shape, own_width if own_kernel else width)
             normal_equations(design, weights, count, normal)
-            solve(normal, ridge, offsets[line], solution)
+            solve(normal, stiffness, pulls[line], solution)
             change = 0.0
             for k in range(rank):
                 change += (solution[k] - step[k]) ** 2
@@ -130,15 +127,15 @@ def normal_equations(design: np.ndarray, weights: np.ndarray, count: int, out: n
 
 
 @kernel
-def solve(normal: np.ndarray, ridge: float, offset: np.ndarray, out: np.ndarray) -> None:
-    """Solve (A + ridge · I) x = b − ridge · offset by Cholesky; b is the row that follows A."""
+def solve(normal: np.ndarray, stiffness: float, pull: np.ndarray, out: np.ndarray) -> None:
+    """Solve (A + stiffness · I) x = b − pull by Cholesky; b is the row that follows A."""
     rank = len(out)
     damping = 1e-30
     for k in range(rank):
         damping += _DAMPING * normal[k, k] / rank
-        normal[rank, k] -= ridge * offset[k]
+        normal[rank, k] -= pull[k]
     for p in range(rank):
-        pivot = normal[p, p] + ridge + damping
+        pivot = normal[p, p] + stiffness + damping
         for k in range(p):
             pivot -= normal[p, k] * normal[p, k]
         normal[p, p] = inverse = 1 / math.sqrt(max(pivot, damping))

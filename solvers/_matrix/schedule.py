@@ -1,102 +1,173 @@
-"""What changes between iterations: the loss's width, the ridge, the anchor, and when to stop."""
+"""What changes between iterations: the loss's width, the penalties, and when to stop."""
 
 import math
+from abc import ABC, abstractmethod
 
 import numpy as np
 
 from solvers._matrix.fit import Fit
+from solvers._matrix.layout import sample_range
 from solvers._matrix.losses import Loss, Shape, quartile_range
 from solvers._matrix.problem import SAMPLE_SIZE, Problem
 from solvers._matrix.settings import Recipe, Settings
 
-K = dict(tol=5e-3, guard=2.0, ridge=0.6, pridge=0.03, anchor=0, xi=0.05, w0=1.0, eta=1.0)
+K = dict(tol=2e-2, guard=0.0, ridge=0.6, smooth=0.45, xi=0.05, w0=0.6, nar=0.85, lw=1.0, pw=0.0, quiet=2, mom=.9,k0=3)
 _NORMAL_QUARTILE_RANGE = 1.349
 _EXACT = 1e-7  # a residual below this share of the spread is no residual
-_QUIET_ITERATIONS = 3
-# Widths per interquartile range, for the losses that have no η.
-_WIDTH_RATIOS = {Shape.ABSOLUTE: 0.1, Shape.LOG_COSH: 0.5}
+_WIDTH_RATIOS = {Shape.ABSOLUTE: 0.1, Shape.LOG_COSH: 0.5}  # per interquartile range, like η
 
 
-class Schedule:
-    """Our rules. All are relative, so that the scale of the data does not matter."""
+class Schedule(ABC):
+    """Reads the errors after each iteration, and sets the terms of the next."""
+
+    def __init__(
+        self, problem: Problem, recipe: Recipe, settings: Settings, places: np.ndarray
+    ) -> None:
+        self._problem, self._recipe, self._settings = problem, recipe, settings
+        self._places = places  # the observed entries that statistics are taken on
+        self._errors = np.empty(0)
+        self._range = self._norm = 0.0
+        self._norm_change = math.inf
+        self._least_squares = True
+        self.converged = False
+        self.change = math.inf  # of the last iteration, in the terms of the tolerance
+        self.tolerance = 0.0
+
+    @property
+    def noise(self) -> float:
+        """A standard deviation of the errors that ignores outliers."""
+        return self._range / _NORMAL_QUARTILE_RANGE
+
+    def observe(self, fit: Fit) -> None:
+        """Take in the errors of the start, or of an iteration."""
+        first, self._errors = not len(self._errors), fit.error.take(self._places)
+        self._range = quartile_range(self._errors)
+        norm = float(np.linalg.norm(self._errors))
+        self._norm_change, self._norm = math.inf if first else abs(norm - self._norm), norm
+        self._judge(fit)
+
+    def loss(self) -> Loss:
+        """The loss for the next iteration."""
+        shape, fixed = self._recipe.shape, self._settings.kernel_width
+        if self._least_squares or shape is Shape.SQUARE:
+            return Loss()
+        width = self._adaptive_width() if fixed is None else fixed / self._problem.unit
+        return Loss(shape, min(max(width, 1e-15), 1e15))
+
+    def penalties(self, loss: Loss) -> tuple[float, float]:
+        """The ridge and the smoothing for the next iteration."""
+        given = (self._settings.ridge, self._settings.smoothing)
+        ridge, smoothing = (
+            min(automatic if value is None else value / self._problem.unit, 1e12)
+            for value, automatic in zip(given, self._automatic_penalties(loss), strict=True)
+        )
+        return ridge, smoothing
+
+    def _papers_width(self, default_xi: float) -> float:
+        """σ = max(η (e₀.₇₅ − e₀.₂₅), ξ)."""
+        settings, problem, shape = self._settings, self._problem, self._recipe.shape
+        if shape is not Shape.CORRENTROPY:
+            return max(_WIDTH_RATIOS[shape] * self._range, _EXACT * problem.spread)
+        xi = default_xi if settings.xi is None else settings.xi / problem.unit
+        return max(settings.eta * self._range, xi)
+
+    @abstractmethod
+    def _judge(self, fit: Fit) -> None:
+        """Decide whether to leave least squares, and whether the run has converged."""
+
+    @abstractmethod
+    def _adaptive_width(self) -> float: ...
+
+    @abstractmethod
+    def _automatic_penalties(self, loss: Loss) -> tuple[float, float]: ...
+
+
+class PaperSchedule(Schedule):
+    """Algorithms 1 and 2 as printed: thresholds on |‖Eᵗ‖ − ‖Eᵗ⁻¹‖|, in the data's units."""
 
     def __init__(
         self, problem: Problem, recipe: Recipe, settings: Settings, rng: np.random.Generator
     ) -> None:
-        self._problem, self._recipe, self._settings = problem, recipe, settings
-        size = problem.layout.count if settings.literal else SAMPLE_SIZE
-        self._places = problem.layout.sample(size, rng)
-        self._errors = np.empty(0)
-        self._norm = self._largest_change = 0.0
+        every_entry = problem.layout.sample(problem.layout.count, rng)
+        super().__init__(problem, recipe, settings, every_entry)
+        self.tolerance = _or(settings.tolerance, recipe.paper_tolerance)
+        self._switch = _or(settings.switch_tolerance, recipe.paper_switch)
+        self._least_squares = recipe.shape is Shape.CORRENTROPY
+
+    def _judge(self, fit: Fit) -> None:
+        self.change = self._norm_change * self._problem.unit
+        if self._least_squares:
+            self._least_squares = self.change >= self._switch
+        else:
+            self.converged = self.change < self.tolerance
+
+    def _adaptive_width(self) -> float:
+        return self._papers_width(0.01 / self._problem.unit)
+
+    def _automatic_penalties(self, loss: Loss) -> tuple[float, float]:
+        return 0.0, 0.0
+
+
+class RelativeSchedule(Schedule):
+    """The default rules. All are relative, so that the scale of the data does not matter."""
+
+    def __init__(
+        self, problem: Problem, recipe: Recipe, settings: Settings, rng: np.random.Generator
+    ) -> None:
+        super().__init__(problem, recipe, settings, problem.layout.sample(SAMPLE_SIZE, rng))
+        self.tolerance = _or(settings.tolerance, K["tol"] if problem.is_picture else 5e-3)
+        # Holes are watched too, where they are stored: they settle last.
+        self._watched = sample_range(math.prod(problem.layout.entry_shape), 2 * SAMPLE_SIZE, rng)
+        self._seen = np.empty(0)
+        self._largest_move = 0.0
+        self._quiet_iterations = 0
         self._width = math.inf
-        self._quiet = 0
-        self.noise = problem.spread  # a standard deviation of the errors that ignores outliers
-        self.change = math.inf  # of the last iteration, in the terms of the tolerance
-        self.tolerance = K["tol"] if settings.tolerance is None else settings.tolerance
-        self._switch = settings.switch_tolerance
-        if self._switch is None and settings.start in ("random", "paper"):
-            self._switch = 1e-2
-        self.least_squares = recipe.shape is Shape.SQUARE or self._switch is not None
+        self._excess = 1.0  # of the width over the paper's
+        blind = settings.start in ("random", "paper")
+        self._switch = _or(settings.switch_tolerance, 1e-2)
+        self._least_squares = recipe.shape is not Shape.SQUARE and (
+            blind or settings.switch_tolerance is not None
+        )
 
-    def observe(self, fit: Fit) -> None:
-        """Take in the errors of the start, or of an iteration."""
-        errors, previous = fit.error.take(self._places), self._errors
-        self._errors = errors
-        self._range = quartile_range(errors)
-        self.noise = self._range / _NORMAL_QUARTILE_RANGE
-        norm, previous_norm = float(np.linalg.norm(errors)), self._norm
-        self._norm = norm
-        if not len(previous):
+    def _judge(self, fit: Fit) -> None:
+        before, self._seen = self._seen, fit.error.take(self._watched)
+        if not len(before):
             return
-        moves = np.abs(errors - previous)
-        self._largest_change = float(moves.max())
-        floor = _EXACT * self._problem.spread
+        moves = self._seen - before
+        self._largest_move = float(np.abs(moves).max())
+        rounding = 1000 * float(np.finfo(self._problem.precision).eps)
+        floor = max(_EXACT * self._problem.spread, rounding)
         self.change = float(np.linalg.norm(moves)) / len(moves) ** 0.5 / max(self.noise, floor)
-        self._quiet = self._quiet + 1 if self.change < self.tolerance and not self._narrowing else 0
-        if self.least_squares and self._recipe.shape is not Shape.SQUARE:
-            self._quiet = 0
-            self.least_squares = abs(norm - previous_norm) > self._switch * max(norm, floor)
+        quiet = self.change < self.tolerance and self._excess < 1.2 and not self._least_squares
+        self._quiet_iterations = self._quiet_iterations + 1 if quiet else 0
+        self.converged = self._quiet_iterations >= K["quiet"]
+        if self._norm_change <= self._switch * max(self._norm, floor):
+            self._least_squares = False
 
-    @property
-    def converged(self) -> bool:
-        return self._quiet >= _QUIET_ITERATIONS
-
-    def loss(self) -> Loss:
-        """The loss for the next iteration."""
-        self._narrowing = False
-        settings, shape, problem = self._settings, self._recipe.shape, self._problem
-        if self.least_squares:
-            return Loss()
-        if settings.kernel_width is not None:
-            return Loss(shape, min(max(settings.kernel_width / problem.unit, 1e-15), 1e15))
-        if shape is Shape.CORRENTROPY:
-            least = (K["xi"] if problem.is_picture else _EXACT) * problem.spread
-            least = least if settings.xi is None else settings.xi / problem.unit
-            # σ = max(η (e₀.₇₅ − e₀.₂₅), ξ)
-            target = max(settings.eta * self._range, least, 1e-15)
-            wide = K["guard"] * self._largest_change
-        else:
-            target = max(_WIDTH_RATIOS[shape] * self._range, _EXACT * problem.spread)
-            wide = 0
-        first = math.isinf(self._width)
-        gradual = K["w0"] * problem.spread if first else self._recipe.narrowing * self._width
-        self._width = max(target, gradual, min(wide, self._width))
-        self._narrowing = self._width > 1.2 * target
-        return Loss(shape, self._width)
-
-    def ridge(self, loss: Loss) -> float:
+    def _adaptive_width(self) -> float:
+        """The paper's width, approached from above: a narrow kernel too early locks lines out."""
         problem = self._problem
-        if self._settings.ridge is not None:
-            ridge = self._settings.ridge / problem.unit
+        target = self._papers_width((K["xi"] if problem.is_picture else _EXACT) * problem.spread)
+        if math.isinf(self._width):
+            gradual = (K["w0"] if problem.is_picture else 1) * problem.spread
         else:
-            noise_norm = self.noise * sum(
-                (problem.layout.count / n) ** 0.5 for n in problem.layout.shape
-            )
-            share = K["pridge"] if problem.is_picture else K["ridge"]
-            ridge = share * noise_norm * min(self.noise / problem.spread, 1)
-        if loss.shape in _WIDTH_RATIOS:
-            ridge *= float(loss.weights(self._errors).mean())
-        return min(ridge, 1e12)
+            gradual = (K["nar"] if self._recipe.narrowing > .8 else self._recipe.narrowing) * self._width
+            if self._recipe.shape is Shape.CORRENTROPY:
+                gradual = max(gradual, min((K["guard"] if problem.is_picture else 2) * self._largest_move, self._width))
+        self._width = max(target, gradual, 1e-15)
+        self._excess = self._width / max(target, 1e-15)
+        return self._width
 
-    def anchor(self, fit: Fit) -> float:
-        return self._settings.anchor or 0.0
+    def _automatic_penalties(self, loss: Loss) -> tuple[float, float]:
+        """Shares of the noise's largest singular value, so that exact data gets no penalty."""
+        problem = self._problem
+        level = self.noise * sum((problem.layout.count / n) ** 0.5 for n in problem.layout.shape)
+        if loss.shape in _WIDTH_RATIOS:  # these weigh even ordinary errors well below 1
+            level *= float(loss.weights(self._errors).mean())
+        if problem.is_picture:
+            return 0.0, K["smooth"] * level * self._excess ** K["lw"] * (self.noise/.01*problem.unit)**K["pw"]
+        return K["ridge"] * level * min(self.noise / problem.spread, 1), 0.0
+
+
+def _or(given: float | None, default: float) -> float:
+    return default if given is None else given

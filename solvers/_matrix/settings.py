@@ -27,7 +27,7 @@ class Settings:
     max_iterations: int = 500
     tolerance: float | None = None
     ridge: float | None = None
-    anchor: float | None = None
+    smoothing: float | None = None
     start: str = "auto"
     literal: bool = False
     eta: float = 2.0

@@ -6,18 +6,21 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
+from numpy.typing import DTypeLike
 
 from solvers._loop import Report
+from solvers._matrix.dense import DenseLayout
 from solvers._matrix.descent import Descent
 from solvers._matrix.estimate import FactorEstimate
 from solvers._matrix.fit import Fit
 from solvers._matrix.losses import Loss, Shape
 from solvers._matrix.problem import pose
 from solvers._matrix.rank import choose_rank
-from solvers._matrix.schedule import Schedule
+from solvers._matrix.scaling import LocalScaling
+from solvers._matrix.schedule import PaperSchedule, RelativeSchedule, Schedule
 from solvers._matrix.settings import Recipe, Settings
 from solvers._matrix.start import constant_factors, first_factors
-from solvers._matrix.tasks import COST_BETWEEN_PAUSES, serial_blas
+from solvers._matrix.tasks import COST_BETWEEN_PAUSES, Task, serial_blas
 from solvers._result import StopReason
 
 _SINGLE_PRECISION_NOISE = 1e-4  # below this residual, float32's rounding would begin to show
@@ -67,25 +70,39 @@ class MatrixSolver:
         problem = self._problem
         rank = rank or (yield from choose_rank(problem, self._rng.spawn(1)[0]))
         fine = settings.literal or problem.spread < 100 * _SINGLE_PRECISION_NOISE
-        fit = Fit(problem.layout, (yield from problem.values(problem.precision if fine else "f4")))
+        fit = yield from self._new_fit(problem.precision if fine else np.float32, settings)
         factors = yield from first_factors(settings.start, problem, fit, rank, self._rng)
         yield from fit.start_at(factors)
-        schedule = Schedule(problem, recipe, settings, self._rng)
+        rules = PaperSchedule if settings.literal else RelativeSchedule
+        schedule = rules(problem, recipe, settings, self._rng)
         descent = Descent(fit, recipe, schedule, settings.literal)
-        progress = 0.0
         for iteration in range(1, settings.max_iterations + 1):
             yield from descent.iterate()
             self._estimate = FactorEstimate(problem, fit.values, fit.factors, fit.loss)
-            progress = iteration / settings.max_iterations
-            reason = StopReason.MAX_ITERATIONS if iteration == settings.max_iterations else None
-            width = fit.loss.width * problem.unit if fit.loss.shape is Shape.CORRENTROPY else None
-            yield Report(
-                schedule.noise * problem.unit,
-                width,
-                progress,
-                StopReason.CONVERGED if schedule.converged else reason,
-            )
+            yield self._report_on(fit, schedule, iteration / settings.max_iterations)
             if schedule.noise < _SINGLE_PRECISION_NOISE and fit.values.dtype != problem.precision:
-                fit = Fit(problem.layout, (yield from problem.values(problem.precision)))
-                yield from fit.start_at(descent.fit.factors)
+                factors = fit.factors
+                del descent, fit  # frees their entry arrays before wider ones are made
+                fit = yield from self._new_fit(problem.precision, settings)
+                yield from fit.start_at(factors)
                 descent = Descent(fit, recipe, schedule, settings.literal)
+
+    def _new_fit(self, dtype: DTypeLike, settings: Settings) -> Task[Fit]:
+        problem, layout = self._problem, self._problem.layout
+        fit = Fit(layout, (yield from problem.values(dtype)), problem.channels)
+        if problem.is_picture and isinstance(layout, DenseLayout) and not settings.literal:
+            fit.scaling = LocalScaling(layout.observed, problem.channels)
+        return fit
+
+    def _report_on(self, fit: Fit, schedule: Schedule, used: float) -> Report:
+        """`used` is the share of the allowed iterations that has been taken."""
+        unit = self._problem.unit
+        width = fit.loss.width * unit if fit.loss.shape is Shape.CORRENTROPY else None
+        # Changes fall about geometrically, from near 1 to the tolerance.
+        settled = 0.0
+        if 0 < schedule.tolerance < schedule.change < 1:
+            settled = math.log(schedule.change) / math.log(schedule.tolerance)
+        progress = max(self._report.progress, used, 0.95 * settled)
+        reason = StopReason.MAX_ITERATIONS if used == 1 else None
+        reason = StopReason.CONVERGED if schedule.converged else reason
+        return Report(schedule.noise * unit, width, progress, reason)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from solvers._matrix.fit import Fit, inverse_gram, with_side
+from solvers._matrix.fit import Fit, with_side
 from solvers._matrix.layout import Band, Factors
 from solvers._matrix.tasks import Task
 
@@ -10,10 +10,10 @@ from solvers._matrix.tasks import Task
 def sweep(fit: Fit, literal: bool = False, scaled: bool = True) -> Task[Factors]:
     """Step along U and then along V, under the same weights."""
     for side in (0, 1):
-        other = fit.factors[1 - side]
-        downhill = yield from negative_gradient(fit, side)
-        # The scaled directions g_U (V Vᵀ)⁻¹ and (Uᵀ U)⁻¹ g_V.
-        direction = downhill @ inverse_gram(other, fit.ridge) if scaled else downhill
+        direction = downhill = yield from negative_gradient(fit, side)
+        if scaled:
+            other, stiffness = fit.factors[1 - side], fit.prior.stiffness
+            direction = yield from fit.scaling.direction(downhill, other, side, stiffness)
         sizes = yield from line_search(fit, side, downhill, direction, shared=literal)
         fit.factors = with_side(fit.factors, side, fit.factors[side] + sizes[:, None] * direction)
         if side == 0:
@@ -22,10 +22,9 @@ def sweep(fit: Fit, literal: bool = False, scaled: bool = True) -> Task[Factors]
 
 
 def negative_gradient(fit: Fit, side: int) -> Task[np.ndarray]:
-    """−g_U = (W ∘ E) Vᵀ or −g_V = Uᵀ (W ∘ E), with the pull of the ridge."""
+    """−g_U = (W ∘ E) Vᵀ or −g_V = Uᵀ (W ∘ E), with the pull of the prior."""
     downhill = yield from fit.weighted_error_times(fit.factors[1 - side], side)
-    if fit.ridge:
-        downhill -= fit.ridge * fit.offset(side)
+    downhill -= fit.prior.pull(fit.factors[side], side)
     return downhill
 
 
@@ -43,7 +42,8 @@ def line_search(
         band.product(moved, change)
         return band.dots(fit.weights[band.span] * change, change, side)
 
-    curvature = (yield from fit.along(side, work)) + fit.ridge * np.vecdot(direction, direction)
+    curvature = yield from fit.along(side, work)
+    curvature += fit.prior.stiffness * np.vecdot(direction, direction)
     slope = np.vecdot(downhill, direction)
     if shared:
         slope, curvature = np.full_like(slope, slope.sum()), curvature.sum()
