@@ -74,11 +74,11 @@ class BatchReport:
             hint = " (use --overwrite)" if report.error.endswith(ALREADY_EXISTS) else ""
             say(f"inpaint: {report.error}{hint}")
         elif not self._as_json:
-            line = printable(f"{report.source} -> {report.output}: {_outcome(report)}")
+            line = printable(f"{report.source} -> {report.output}: {report.outcome}")
             encoding = sys.stdout.encoding or "utf-8"
             print(line.encode(encoding, "backslashreplace").decode(encoding), flush=True)
         elif report.status is Status.CONVERTED:
-            say(f"{report.source}: {_outcome(report)}")
+            say(f"{report.source}: {report.outcome}")
 
     def _document(self, error: BaseException | None) -> dict[str, Any]:
         order = {task.source: index for index, task in enumerate(self._tasks)}
@@ -92,22 +92,6 @@ class BatchReport:
             "error": error
             and ("interrupted" if isinstance(error, KeyboardInterrupt) else str(error)),
         }
-
-
-def _outcome(report: Report) -> str:
-    if report.status is Status.SKIPPED:
-        return "skipped, as it exists"
-    if report.status is Status.CONVERTED:
-        text = "converted, as there was nothing to repair"
-    elif report.filled_pixels:
-        text = f"filled {report.filled_pixels:,} pixels in {report.seconds:.1f} s"
-    else:
-        text = f"denoised in {report.seconds:.1f} s"
-    return (
-        text
-        if report.psnr is None
-        else f"{text}; PSNR {report.psnr:.2f} dB, SSIM {report.ssim:.4f}"
-    )
 
 
 def _entry(report: Report) -> dict[str, Any]:

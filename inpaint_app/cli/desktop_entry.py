@@ -43,7 +43,7 @@ def _entry() -> str:
         "Comment": "Repair scratches, dust and lettering in photos",
         # -P keeps the folder that it is started in off the import path.
         "Exec": f"{_quoted(sys.executable)} -P -m inpaint_app %f",
-        "Icon": str(asset_path("icon.svg")),
+        "Icon": str(asset_path("icon.png")),
         "Terminal": "false",
         "Categories": "Graphics;2DGraphics;RasterGraphics;Photography;",
         "MimeType": "".join(f"image/{name};" for name in _IMAGE_TYPES),

@@ -26,6 +26,21 @@ class Report:
     psnr: float | None = None  # against the reference, if there is one
     ssim: float | None = None
 
+    @property
+    def outcome(self) -> str:
+        """A phrase for a file that did not fail."""
+        if self.status is Status.SKIPPED:
+            return "skipped, as its output exists"
+        if self.status is Status.CONVERTED:
+            text = "converted, as there was nothing to repair"
+        elif self.filled_pixels:
+            text = f"filled {self.filled_pixels:,} pixels in {self.seconds:.1f} s"
+        else:
+            text = f"denoised in {self.seconds:.1f} s"
+        if self.psnr is None:
+            return text
+        return f"{text}; PSNR {self.psnr:.2f} dB, SSIM {self.ssim:.4f}"
+
 
 def summary(reports: Iterable[Report]) -> str:
     """For example "10 restored, 2 failed"."""

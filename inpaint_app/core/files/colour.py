@@ -1,16 +1,21 @@
 """Colour profiles: showing a picture through its own, and converting inks to RGB."""
 
+from __future__ import annotations
+
 import io
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import lru_cache
+from typing import TYPE_CHECKING
 
 import numpy as np
-from PIL import Image, ImageCms
 
 from inpaint_app.core.files.depth import at_depth, in_bands
 from inpaint_app.core.files.picture import Picture
 from inpaint_app.core.pixels import from_unit, to_unit
+
+if TYPE_CHECKING:
+    from PIL import ImageCms
 
 _SPACES = {b"RGB ": "RGB", b"GRAY": "L", b"CMYK": "CMYK"}
 
@@ -77,6 +82,8 @@ def rgb_profile(primaries: Sequence[tuple[float, float]], curve: np.ndarray) -> 
 
 @lru_cache(maxsize=8)
 def _to_srgb(icc_profile: bytes) -> ImageCms.ImageCmsTransform | None:
+    from PIL import ImageCms
+
     try:
         return ImageCms.buildTransform(
             ImageCms.ImageCmsProfile(io.BytesIO(icc_profile)),
@@ -90,6 +97,8 @@ def _to_srgb(icc_profile: bytes) -> ImageCms.ImageCmsTransform | None:
 
 
 def _transformed(samples: np.ndarray, transform: ImageCms.ImageCmsTransform) -> np.ndarray:
+    from PIL import Image
+
     def convert(band: np.ndarray) -> np.ndarray:
         image = Image.frombytes(transform.input_mode, band.shape[1::-1], band.tobytes())
         return np.array(transform.apply(image))

@@ -14,6 +14,7 @@ from inpaint_app.core.files.writing import encode_picture, format_of, write_pict
 from inpaint_app.core.pixels import white_level
 
 _REACH = 3  # pixels from the faint edge of a stroke to its full strength
+_TWO_TONED_SHARE = 0.9
 _LEAST_CONTRAST = 0.12  # of white; a bright picture with less is one flat tone
 
 
@@ -44,8 +45,8 @@ def mask_of(picture: Picture, *, invert: bool = False) -> np.ndarray:
         if strokes.mean() <= 0.5:
             # Black strokes are what `invert` asks for already.
             return ~strokes if invert and not (tones.size and tones.max() < half) else strokes
-        # Mostly opaque: a black and white mask with a clear margin, or one broad stroke.
-        level = premultiplied(level, alpha) if tones.min() < half < tones.max() else alpha
+        # Mostly opaque: a mask with a clear margin, or else one broad stroke or an erased photo.
+        level = premultiplied(level, alpha) if _is_black_and_white(tones) else alpha
     return _bright_part(level) ^ invert
 
 
@@ -81,6 +82,12 @@ def _brightness(pixels: np.ndarray) -> np.ndarray:
     strongest = reduce(np.maximum, channels)
     on_white = strongest.min() > white_level(pixels.dtype) / 2
     return reduce(np.minimum, channels) if on_white else strongest
+
+
+def _is_black_and_white(tones: np.ndarray) -> bool:
+    quarter = white_level(tones.dtype) / 4
+    black, white = np.count_nonzero(tones < quarter), np.count_nonzero(tones > 3 * quarter)
+    return bool(black and white and black + white > _TWO_TONED_SHARE * tones.size)
 
 
 def _bright_part(level: np.ndarray) -> np.ndarray:

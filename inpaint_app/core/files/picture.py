@@ -76,6 +76,10 @@ class Picture:
     def with_notice(self, notice: str) -> Picture:
         return replace(self, notices=(*self.notices, notice))
 
+    def first_of(self, count: int, noun: str = "frames") -> Picture:
+        notice = f"it holds {count} {noun}; only the first is used"
+        return self.with_notice(notice) if count > 1 else self
+
 
 def resolution(across: Any, down: Any, units_per_inch: float = 1.0) -> tuple[float, float] | None:
     """Dots per inch, or None where a file holds nonsense."""

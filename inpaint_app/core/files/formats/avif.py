@@ -26,4 +26,4 @@ def read(file: BinaryIO) -> Picture:
         picture = Picture.from_samples(widened(samples, bits), metadata)
     else:
         picture = pillow.decode(image, metadata)
-    return pillow.first_of(upright(boxes.with_coded_colour(picture, data)), image.n_frames)
+    return upright(boxes.with_coded_colour(picture, data)).first_of(image.n_frames)

@@ -11,5 +11,5 @@ from inpaint_app.core.files.upright import upright
 
 def read(file: BinaryIO) -> Picture:
     image = pillow.open_checked(GifImageFile, file)
-    frames = image.n_frames
-    return pillow.first_of(upright(pillow.decode(image, Metadata())), frames)
+    picture = upright(pillow.decode(image, Metadata()))
+    return picture.first_of(image.n_frames)

@@ -47,14 +47,6 @@ def decode(image: Image.Image, metadata: Metadata) -> Picture:
     return Picture.from_samples(samples, metadata).with_metadata(bilevel=image.mode == "1")
 
 
-def first_of(picture: Picture, count: int, noun: str = "frames") -> Picture:
-    return (
-        picture.with_notice(f"it holds {count} {noun}; only the first is used")
-        if count > 1
-        else picture
-    )
-
-
 def save(samples: np.ndarray, format_name: str, metadata: Metadata, **options: Any) -> bytes:
     """Encode 8-bit samples. Pillow drops whatever metadata it is not handed."""
     exif = metadata.exif and b"Exif\0\0" + metadata.exif

@@ -1,4 +1,4 @@
-"""PNG. libpng codes the pixels, since Pillow cuts 16-bit colour to 8; the metadata is chunks."""
+"""PNG. libpng decodes the pixels, since Pillow cuts 16-bit colour to 8 bits."""
 
 import struct
 import zlib
@@ -9,20 +9,20 @@ from typing import BinaryIO
 import imagecodecs
 import numpy as np
 
-from inpaint_app.core.files.formats import fitting, pillow
+from inpaint_app.core.files.formats import fitting, png_pixels
 from inpaint_app.core.files.limits import check_size
 from inpaint_app.core.files.picture import Metadata, Picture, resolution
 from inpaint_app.core.files.upright import upright
 
-_SIGNATURE_END, _HEADER_END = 8, 33
+_SIGNATURE = b"\x89PNG\r\n\x1a\n"
 _LONGEST_SIDE = 1_000_000  # libpng's limit
-_COMPRESSION = 4  # on photos within 1% of the size at zlib's default of 6, and faster
 _METADATA_ROOM = 2**26  # bytes that the compressed chunks may unpack to, in all
 _INCH = 0.0254
 _XMP_KEYWORD = "XML:com.adobe.xmp"
 _PIXEL_CHUNKS = (b"IHDR", b"PLTE", b"tRNS", b"IDAT", b"IEND")
 _CARRIED_CHUNKS = (b"gAMA", b"cHRM", b"sRGB", b"cICP", b"pHYs")
 _TEXT_CHUNKS = (b"tEXt", b"zTXt", b"iTXt")
+_METADATA_CHUNKS = (b"iCCP", b"eXIf", b"acTL", *_CARRIED_CHUNKS, *_TEXT_CHUNKS)
 
 
 def read(file: BinaryIO) -> Picture:
@@ -31,14 +31,13 @@ def read(file: BinaryIO) -> Picture:
         raise ValueError("it has no header")
     check_size(width, height, bytes_per_pixel=(4 if colour else 1) * (2 if bits == 16 else 1))
     file.seek(0)
-    data = file.read()
-    chunks = list(_chunks(data))
-    samples = imagecodecs.png_decode(data)
-    picture = Picture.from_samples(samples, Metadata(bilevel=(bits, colour) == (1, 0)))
+    chunks = list(_chunks(file.read()))
+    picture = Picture.from_samples(_samples(chunks), Metadata(bilevel=(bits, colour) == (1, 0)))
     room = _METADATA_ROOM // max(sum(name in (*_TEXT_CHUNKS, b"iCCP") for name, _ in chunks), 1)
-    for name, body in chunks:
+    for name, chunk in chunks:
         try:
-            picture = _with_chunk(picture, name, body, room)
+            if name in _METADATA_CHUNKS:
+                picture = _with_chunk(picture, name, _body(chunk), room)
         except (ValueError, IndexError, struct.error, zlib.error):
             picture = picture.with_notice(f"its {name.decode()} chunk is damaged, and was dropped")
     return upright(picture)
@@ -50,32 +49,49 @@ def fit(picture: Picture, quality: int | None) -> Picture:
 
 
 def encode(picture: Picture, quality: int | None) -> bytes:
-    if fitting.is_bilevel(picture):
-        plain = memoryview(pillow.save(picture.pixels > 0, "PNG", Metadata()))
-    else:
-        plain = memoryview(imagecodecs.png_encode(picture.samples(), _COMPRESSION))
-    added = [
-        struct.pack(">I", len(body)) + name + body + struct.pack(">I", zlib.crc32(name + body))
-        for name, body in _metadata_chunks(picture.metadata)
+    samples = picture.pixels > 0 if fitting.is_bilevel(picture) else picture.samples()
+    chunks: list[tuple[bytes, bytes | memoryview]] = [
+        (b"IHDR", png_pixels.header(samples)),
+        *_metadata_chunks(picture.metadata),
+        *((b"IDAT", body) for body in png_pixels.compressed(samples)),
+        (b"IEND", b""),
     ]
-    return b"".join([plain[:_HEADER_END], *added, plain[_HEADER_END:]])
+    pieces: list[bytes | memoryview] = [_SIGNATURE]
+    for name, body in chunks:
+        pieces += [
+            len(body).to_bytes(4),
+            name,
+            body,
+            zlib.crc32(body, zlib.crc32(name)).to_bytes(4),
+        ]
+    return b"".join(pieces)
 
 
-def _chunks(data: bytes) -> Iterator[tuple[bytes, bytes]]:
-    """The intact chunks that are not pixels. libpng would not look past the pixels."""
-    start = _SIGNATURE_END
-    while start + 8 <= len(data):
-        length, name = struct.unpack_from(">I4s", data, start)
-        end = start + 8 + length
-        if name == b"IEND":
-            return
-        if end + 4 > len(data):
-            break
-        checked = memoryview(data)[start + 4 : end]
-        if name not in _PIXEL_CHUNKS and zlib.crc32(checked) == int.from_bytes(data[end : end + 4]):
-            yield name, bytes(checked[4:])
-        start = end + 4
-    raise ValueError("it ends too early")
+def _chunks(data: bytes) -> Iterator[tuple[bytes, memoryview]]:
+    """Each chunk's name, and the whole of it from its length to its checksum."""
+    start, name = len(_SIGNATURE), b""
+    while name != b"IEND":
+        end = start + 12 + int.from_bytes(data[start : start + 4])
+        if end > len(data):
+            raise ValueError("it ends too early")
+        name = data[start + 4 : start + 8]
+        yield name, memoryview(data)[start:end]
+        start = end
+
+
+def _body(chunk: memoryview) -> bytes:
+    if zlib.crc32(chunk[4:-4]) != int.from_bytes(chunk[-4:]):
+        raise ValueError("its checksum is wrong")
+    return bytes(chunk[8:-4])
+
+
+def _samples(chunks: list[tuple[bytes, memoryview]]) -> np.ndarray:
+    """libpng is given the pixels alone, so that a fault in the metadata cannot cost them."""
+    kept = [chunk for name, chunk in chunks if name in _PIXEL_CHUNKS]
+    try:
+        return imagecodecs.png_decode(b"".join([_SIGNATURE, *kept]))
+    except (imagecodecs.PngError, UnicodeDecodeError) as error:  # its words may be garbled
+        raise ValueError("its pixels cannot be decoded") from error
 
 
 def _with_chunk(picture: Picture, name: bytes, body: bytes, room: int) -> Picture:
@@ -90,11 +106,9 @@ def _with_chunk(picture: Picture, name: bytes, body: bytes, room: int) -> Pictur
     if name in _CARRIED_CHUNKS:
         chunks = dict(picture.metadata.png_chunks) | {name.decode(): body}
         return picture.with_metadata(png_chunks=tuple(chunks.items()))
-    if name == b"acTL" and not picture.notices:
-        return pillow.first_of(picture, int.from_bytes(body[:4]))
-    if name in _TEXT_CHUNKS:
-        return replace(picture, metadata=_with_text(picture.metadata, *_text(name, body, room)))
-    return picture
+    if name == b"acTL":
+        return picture.first_of(int.from_bytes(body[:4]))
+    return replace(picture, metadata=_with_text(picture.metadata, *_text(name, body, room)))
 
 
 def _text(name: bytes, body: bytes, room: int) -> tuple[str, bytes]:

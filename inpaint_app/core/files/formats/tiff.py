@@ -2,6 +2,7 @@
 
 import io
 import math
+import os
 from dataclasses import replace
 from typing import Any, BinaryIO
 
@@ -32,6 +33,8 @@ _CLASSIC_ROOM = 2**32 - 2**27  # bytes of pixels that a file with 32-bit offsets
 
 def read(file: BinaryIO) -> Picture:
     with tifffile.TiffFile(file, name="picture.tif") as tiff:
+        if not tiff.pages:
+            raise ValueError("it has no pages")
         page = tiff.pages.first
         _check(page, tiff.filehandle.size)
         metadata = tiff_tags.read_metadata(page, file)
@@ -40,7 +43,7 @@ def read(file: BinaryIO) -> Picture:
             picture, orientation = _read_with_libtiff(file, metadata), 1  # Pillow has turned it
         else:
             picture = _interpreted(_samples(page), page, metadata)
-        return pillow.first_of(upright(picture, orientation), len(tiff.pages), "pages")
+        return upright(picture, orientation).first_of(len(tiff.pages), "pages")
 
 
 def fit(picture: Picture, quality: int | None) -> Picture:
@@ -66,6 +69,7 @@ def encode(picture: Picture, quality: int | None) -> bytes:
         predictor=samples.dtype.kind != "b",
         metadata=None,
         software=False,
+        maxworkers=os.cpu_count(),
         **options,
         **tiff_tags.write_options(metadata),
     )
@@ -86,7 +90,7 @@ def _check(page: tifffile.TiffPage, file_size: int) -> None:
         name = getattr(page.photometric, "name", page.photometric)
         raise InpaintError(f"its TIFF colour model ({name}) is not supported")
     # tifffile would fill what is missing with black, and only log it.
-    pieces = list(zip(page.dataoffsets, page.databytecounts, strict=True))
+    pieces = list(zip(page.dataoffsets, page.databytecounts, strict=False))
     if any(offset + length > file_size for offset, length in pieces):
         raise ValueError("it ends too early")
     if len(pieces) < math.prod(page.chunked) or not all(map(all, pieces)):

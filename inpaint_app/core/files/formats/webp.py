@@ -27,7 +27,7 @@ def read(file: BinaryIO) -> Picture:
     file.seek(0)
     image = pillow.open_checked(WebPImageFile, file)
     metadata = replace(pillow.metadata_of(image.info), lossy_webp=lossy)
-    return pillow.first_of(upright(pillow.decode(image, metadata)), image.n_frames)
+    return upright(pillow.decode(image, metadata)).first_of(image.n_frames)
 
 
 def fit(picture: Picture, quality: int | None) -> Picture:

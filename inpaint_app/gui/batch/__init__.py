@@ -1,0 +1,1 @@
+"""Restoring a folder of photos from the window."""

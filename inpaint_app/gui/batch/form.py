@@ -1,0 +1,82 @@
+"""What a batch reads, what it does and where it writes."""
+
+from PySide6.QtWidgets import (
+    QCheckBox,
+    QComboBox,
+    QFormLayout,
+    QGridLayout,
+    QGroupBox,
+    QSpinBox,
+    QVBoxLayout,
+    QWidget,
+)
+
+from inpaint_app.core.batch import Existing, Places, Recipe
+from inpaint_app.core.detect import DetectSettings
+from inpaint_app.core.errors import InpaintError
+from inpaint_app.core.pipeline import RestoreSettings
+from inpaint_app.gui.batch.path_field import PathField
+from inpaint_app.gui.controls import describe
+from inpaint_app.gui.solver_panel import SolverPanel
+
+_FORMATS = {"As each photo": None, "PNG": ".png", "TIFF": ".tif", "JPEG": ".jpg", "WebP": ".webp"}
+
+
+class BatchForm(QWidget):
+    def __init__(self, settings: RestoreSettings) -> None:
+        super().__init__()
+        self.photos = PathField("Photos", "A folder of photos")
+        self.masks = PathField(
+            "Masks", "One mask for all, or a folder of NAME or NAME_mask files", allow_file=True
+        )
+        self.output = PathField("Save in", "A folder for the results")
+        self.find_damage = _check_box("Find damage", "Add dust, hairs and scratches to each mask")
+        self.invert = _check_box("Black marks the damage", "Fill where a mask is black, not white")
+        self.grow = describe(QSpinBox(suffix=" px"), "Grow", "Widen each mask")
+        self.format = describe(QComboBox(), "Format", "The format of the results")
+        for label, suffix in _FORMATS.items():
+            self.format.addItem(label, suffix)
+        self.replace = _check_box(
+            "Replace existing files", "Otherwise they are skipped, so a stopped batch resumes"
+        )
+        self.solver = SolverPanel()
+        self.solver.set_settings(settings)
+        self._lay_out()
+
+    def places(self) -> Places:
+        photos, output = self.photos.path(), self.output.path()
+        if photos is None:
+            raise InpaintError("choose the folder of photos")
+        if output is None:
+            raise InpaintError("choose a folder for the results")
+        return Places([photos], output, self.masks.path(), suffix=self.format.currentData())
+
+    def recipe(self) -> Recipe:
+        detect = DetectSettings() if self.find_damage.isChecked() else None
+        return Recipe(self.solver.settings(), detect, self.invert.isChecked(), self.grow.value())
+
+    def existing(self) -> Existing:
+        return Existing.OVERWRITE if self.replace.isChecked() else Existing.SKIP
+
+    def _lay_out(self) -> None:
+        paths = QFormLayout()
+        for field in (self.photos, self.masks, self.output):
+            paths.addRow(field.edit.accessibleName(), field)
+        damage, solver, results = QGroupBox("Damage"), QGroupBox("Repair"), QGroupBox("Results")
+        rows = QFormLayout(damage)
+        rows.addRow(self.find_damage)
+        rows.addRow(self.invert)
+        rows.addRow("Grow", self.grow)
+        QVBoxLayout(solver).addWidget(self.solver)
+        rows = QFormLayout(results)
+        rows.addRow("Format", self.format)
+        rows.addRow(self.replace)
+        grid = QGridLayout(self)
+        grid.setContentsMargins(0, 0, 0, 0)
+        grid.addLayout(paths, 0, 0, 1, 3)
+        for place, group in enumerate((damage, solver, results)):
+            grid.addWidget(group, 1, place)
+
+
+def _check_box(text: str, tip: str) -> QCheckBox:
+    return describe(QCheckBox(text), text, tip)
