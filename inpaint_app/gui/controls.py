@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import TypeVar
 
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtGui import QAction, QIcon, QPaintEvent, QPalette
+from PySide6.QtGui import QAction, QPalette
 from PySide6.QtWidgets import (
     QHBoxLayout,
     QLabel,
@@ -12,10 +12,6 @@ from PySide6.QtWidgets import (
     QSizePolicy,
     QSlider,
     QSpinBox,
-    QStyle,
-    QStyleOptionButton,
-    QStyleOptionToolButton,
-    QStylePainter,
     QToolButton,
     QVBoxLayout,
     QWidget,
@@ -46,44 +42,32 @@ def button(text: str, icon_name: str, tip: str, slot: Callable[[], object]) -> Q
     return describe(pushed, text.replace("&", "").rstrip("…"), tip)
 
 
-def action_button(
-    action: QAction, style: Qt.ToolButtonStyle = ICON_BESIDE, *, look: str = "raised"
-) -> QToolButton:
-    """A button that follows an action, and shares its row's width with its neighbours."""
-    return _following(QToolButton(toolButtonStyle=style), action, look)
+def tool_button(action: QAction, style: Qt.ToolButtonStyle = ICON_BESIDE) -> QToolButton:
+    """A flat button that follows an action."""
+    flat = QToolButton(toolButtonStyle=style, autoRaise=True, focusPolicy=Qt.FocusPolicy.TabFocus)
+    flat.setDefaultAction(action)
+    flat.setAccessibleName(action.iconText())
+    return flat
 
 
-def primary_button(action: QAction, icon_name: str) -> QToolButton:
-    """The next thing to press, in the accent colour."""
-    return _following(_PrimaryButton(icon_name), action, "primary")
+class ActionButton(QPushButton):
+    """Follows an action. A primary one is the next thing to press, and has the accent colour."""
 
+    def __init__(self, action: QAction, *, primary: bool = False) -> None:
+        super().__init__(action.iconText(), focusPolicy=Qt.FocusPolicy.TabFocus)
+        self._action = action
+        describe(self, action.iconText(), action.toolTip())
+        self.set_primary(primary)
+        self.setEnabled(action.isEnabled())
+        action.enabledChanged.connect(self.setEnabled)
+        self.clicked.connect(action.trigger)
 
-def _following(tool_button: QToolButton, action: QAction, look: str) -> QToolButton:
-    tool_button.setDefaultAction(action)
-    tool_button.setProperty("look", look)
-    tool_button.setAccessibleName(action.iconText())
-    tool_button.setFocusPolicy(Qt.FocusPolicy.TabFocus)
-    tool_button.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Fixed)
-    return tool_button
-
-
-class _PrimaryButton(QToolButton):
-    """Centres its icon and its text together, which a tool button cannot."""
-
-    def __init__(self, icon_name: str) -> None:
-        super().__init__(minimumHeight=32)
-        self._icon = icon(icon_name, QPalette.ColorRole.HighlightedText)
-
-    def paintEvent(self, event: QPaintEvent) -> None:
-        option, label = QStyleOptionToolButton(), QStyleOptionButton()
-        self.initStyleOption(option)
-        label.initFrom(self)
-        label.text, label.icon, label.iconSize = option.text, self._icon, option.iconSize
-        label.palette.setBrush(QPalette.ColorRole.ButtonText, label.palette.highlightedText())
-        option.text, option.icon = "", QIcon()
-        with QStylePainter(self) as painter:
-            painter.drawComplexControl(QStyle.ComplexControl.CC_ToolButton, option)
-            painter.drawControl(QStyle.ControlElement.CE_PushButtonLabel, label)
+    def set_primary(self, primary: bool) -> None:
+        roles = QPalette.ColorRole
+        role = roles.HighlightedText if primary else roles.ButtonText
+        self.setIcon(icon(self._action.data(), role))
+        self.setProperty("primary", primary)
+        self.style().polish(self)
 
 
 def heading(text: str, scale: float = 1.15) -> QLabel:

@@ -37,6 +37,12 @@ class JobQueue(QObject):
         self._waiting.append((prepare, apply))
         self._advance()
 
+    def when_idle(self, callback: Callable[[], object]) -> None:
+        if self.busy:
+            self.add(lambda: None, lambda _: callback())
+        else:
+            callback()
+
     def cancel(self) -> None:
         self._waiting.clear()
         self._worker.cancel()

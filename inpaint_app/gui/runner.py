@@ -59,6 +59,7 @@ class Runner(QObject):
         self._observers: list[tuple[Prepare, Receive]] = []
         self._problem: Problem | None = None
         self._latest: _Report | None = None
+        self._then: Callable[[], object] | None = None
         self._worker = Worker(self)
         self._worker.yielded.connect(self._on_step)
         self._worker.finished.connect(self._on_finished)
@@ -75,8 +76,9 @@ class Runner(QObject):
         """
         self._observers.append((prepare, receive))
 
-    def start(self) -> None:
-        self._session.when_prepared(self._begin)
+    def start(self, then: Callable[[], object] | None = None) -> None:
+        """`then` is called if the run reaches its end."""
+        self._session.when_prepared(partial(self._begin, then))
 
     def stop(self) -> None:
         """End the run at once. How far it got becomes the result."""
@@ -96,13 +98,13 @@ class Runner(QObject):
             self._session.scene.set_live(None)
             self.ended.emit()
 
-    def _begin(self) -> None:
+    def _begin(self, then: Callable[[], object] | None) -> None:
         self.abandon()
         problem = self._session.problem()
         if not problem.settings.denoise and not problem.missing.any():
-            self._session.notify("There is nothing to repair: mark the damage, or remove noise.")
+            self._session.notify("Nothing is marked yet. Paint over the damage, then press Run.")
             return
-        self._problem = problem
+        self._problem, self._then = problem, then
         self.started.emit(problem)
         prepared = [(prepare(problem), receive) for prepare, receive in self._observers]
         observers = [(measure, receive) for measure, receive in prepared if measure]
@@ -132,6 +134,8 @@ class Runner(QObject):
                 self._problem, self._latest.pixels, f", {self._latest.step.seconds:.1f} s"
             )
         self.abandon()
+        if self._then:
+            self._then()
 
     def _on_failure(self, text: str) -> None:
         self.abandon()

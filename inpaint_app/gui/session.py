@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import fields, replace
+from functools import partial
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -53,7 +54,7 @@ class Session(QObject):
         self.document = Document(Picture(np.zeros((1, 1), np.uint8)))
         self.has_picture = False
         self.tool: Tool | None = None
-        self.brush_size = 12
+        self.brush_size = 8
         self.palette_tool: Tool | None = None
         self._result_is_latest = False
         self._undone_result: Outcome | None = None
@@ -119,8 +120,8 @@ class Session(QObject):
         return self._inputs.busy
 
     def when_prepared(self, callback: Callable[[], object]) -> None:
-        """Call back once `source` and `reference` match the noise settings."""
-        self._inputs.when_ready(callback)
+        """Call back once the mask and the noise that were asked for are in place."""
+        self.mask_jobs.when_idle(partial(self._inputs.when_ready, callback))
 
     @property
     def run_settings(self) -> RestoreSettings:
@@ -161,6 +162,7 @@ class Session(QObject):
         self._inputs.reset(document.pixels)
         self._prepare()
         self.scene.reset()
+        self.set_brush_size(min(max(max(self.shape) // 100, 8), 100))  # damage scales with a scan
         self.opened.emit()
         for signal in (self.use_changed, self.noise_changed, self.settings_changed):
             signal.emit()
@@ -170,6 +172,8 @@ class Session(QObject):
     def set_use(self, use: Use) -> None:
         if use is not self.use:
             self.document.use = use
+            if self.noise.is_noisy:  # that noise exists only in the experiment
+                self.set_settings(replace(self.settings, denoise=use is Use.EXPERIMENT))
             self._renew_source()
             self.use_changed.emit()
             self.modified.emit()

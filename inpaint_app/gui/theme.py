@@ -24,26 +24,34 @@ _COLOURS = {  # light, dark
 }
 _DISABLED_TEXT = "#9aa0aa", "#70757e"
 _STYLE_SHEET = """
-QToolBar { border: 0; border-bottom: 1px solid palette(mid); padding: 4px 6px; spacing: 3px; }
+QToolBar { border: 0; border-bottom: 1px solid palette(mid); padding: 3px 6px; spacing: 2px; }
 QToolBar::separator { background: palette(mid); width: 1px; margin: 5px 6px; }
 QStatusBar { border-top: 1px solid palette(mid); }
 QStatusBar::item { border: 0; }
 QSplitter::handle { background: palette(mid); }
-QToolButton[look] { border: 1px solid transparent; border-radius: 5px; padding: 4px; }
-QToolButton[look="raised"] { background: palette(button); border-color: palette(mid); }
-QToolButton[look]:hover { background: palette(alternate-base); }
-QToolButton[look]:checked, QToolButton[look]:pressed {
+QToolButton { border: 1px solid palette(mid); border-radius: 5px; padding: 2px; }
+QPushButton { border: 1px solid palette(mid); border-radius: 5px; padding: 4px 8px; }
+QDialogButtonBox QPushButton { min-width: 4em; }
+QToolButton, QPushButton { background: palette(button); }
+QToolButton[autoRaise="true"] { background: transparent; border-color: transparent; }
+QToolButton:enabled:hover, QPushButton:enabled:hover { background: palette(alternate-base); }
+QToolButton:enabled:checked, QToolButton:enabled:pressed,
+QPushButton:enabled:checked, QPushButton:enabled:pressed {
     background: rgba(53, 114, 227, 22%); border-color: palette(highlight);
 }
-QToolButton[look="primary"]:enabled {
-    background: palette(highlight); color: palette(highlighted-text); font-weight: bold;
+QToolButton:disabled, QPushButton:disabled { background: transparent; }
+QToolButton:enabled:focus, QPushButton:enabled:focus, QPushButton:enabled:default {
+    border-color: palette(highlight);
 }
-QToolButton[look="primary"]:enabled:hover { background: #1d55c0; }
-QToolButton[look]:disabled { background: transparent; border-color: transparent; }
-QToolButton[look="raised"]:disabled, QToolButton[look="primary"]:disabled {
-    border-color: palette(mid);
+QPushButton[primary="true"]:enabled {
+    background: palette(highlight); border-color: palette(highlight);
+    color: palette(highlighted-text);
 }
-QToolButton[look]:enabled:focus { border: 1px dotted palette(text); }
+QPushButton[primary="true"]:enabled:hover { background: #1d55c0; }
+QPushButton[primary="true"]:enabled:focus { border-color: palette(text); }
+QCheckBox::indicator:unchecked:enabled:!focus {
+    border: 1px solid palette(placeholder-text); border-radius: 2px; background: palette(base);
+}
 #thin { border: 0; border-radius: 2px; background: palette(alternate-base); }
 #thin::chunk { border-radius: 2px; background: palette(highlight); }
 #banner { background: palette(base); border: 1px solid palette(highlight); border-radius: 6px; }

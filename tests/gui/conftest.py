@@ -1,5 +1,6 @@
 import pytest
-from PySide6.QtWidgets import QFileDialog, QMessageBox
+from PySide6.QtCore import QEvent
+from PySide6.QtWidgets import QApplication, QFileDialog, QMessageBox
 
 from inpaint_app.gui.application import prepare
 from inpaint_app.gui.window.main_window import MainWindow
@@ -65,6 +66,7 @@ def new_window(qtbot, theme, home, dialogs):
         dialogs.answers[:] = ["Discard"]
         window.close()
         window.deleteLater()
+    QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
 
 
 @pytest.fixture

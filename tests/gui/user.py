@@ -6,7 +6,7 @@ import numpy as np
 from PySide6.QtCore import QEvent, Qt
 from PySide6.QtGui import QAction, QKeySequence, QMouseEvent
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QAbstractButton, QApplication, QWidget
+from PySide6.QtWidgets import QAbstractButton, QApplication, QComboBox, QWidget
 
 from inpaint_app.core.editing.document import Document
 from inpaint_app.core.files import Picture
@@ -54,6 +54,13 @@ class User:
         action = next(each for each in actions if each.text().replace("&", "") == text)
         assert action.isEnabled(), f"{text} is disabled"
         action.trigger()
+
+    def select(self, name, text):
+        """An entry of a drop-down list."""
+        box = self.find(name, QComboBox)
+        assert box.findText(text) >= 0, f"{name} does not offer {text!r}"
+        box.setCurrentText(text)
+        box.activated.emit(box.currentIndex())
 
     def key(self, keys):
         QTest.keySequence(QApplication.focusWidget() or self.canvas, QKeySequence(keys))

@@ -1,5 +1,6 @@
 """Keeps unsaved work on disk, and offers what a killed process left behind."""
 
+import time
 import uuid
 from collections.abc import Generator, Iterator
 from contextlib import suppress
@@ -22,6 +23,7 @@ from inpaint_app.gui.worker import Worker
 _RECOVER, _DELETE = "Recover", "Delete"
 # The delay grows with the picture, which holds the disk to a few megabytes a second.
 _LEAST_DELAY, _LONGEST_DELAY, _BYTES_PER_SECOND = 1.0, 120.0, 2.5e6
+_LONGEST_WRITE_SECONDS = 3600
 
 
 class Autosave(QObject):
@@ -52,6 +54,7 @@ class Autosave(QObject):
 
     def offer_leftovers(self) -> bool:
         """Whether the user chose to recover one."""
+        self._remove_fragments()
         for path, lock in self._leftovers():
             when = datetime.fromtimestamp(path.stat().st_mtime).strftime("%d %B, %H:%M")
             question = f"Inpaint ended without saving your work of {when}."
@@ -75,6 +78,13 @@ class Autosave(QObject):
             lock = _lock_for(path)
             if path != self.path and lock.tryLock(0) and path.exists():
                 yield path, lock
+
+    def _remove_fragments(self) -> None:
+        """Of processes that were killed in the middle of a write."""
+        for path in self._folder.glob(".*.part"):
+            with suppress(OSError):
+                if time.time() - path.stat().st_mtime > _LONGEST_WRITE_SECONDS:
+                    path.unlink()
 
     def _take_over(self, path: Path, lock: QLockFile) -> None:
         self._worker.wait()

@@ -20,10 +20,11 @@ from inpaint_app.core.files import (
 )
 from inpaint_app.gui.file_dialogs import PICTURE_FILTERS, choose_open, choose_save
 from inpaint_app.gui.job_queue import JobQueue
-from inpaint_app.gui.messages import sentence
+from inpaint_app.gui.messages import ask, sentence
 from inpaint_app.gui.qimages import display_image
 from inpaint_app.gui.session import Session
 
+_RUN_FIRST, _AS_IT_IS = "Run, then export", "Export as it is"
 _LOSSLESS_FILTERS = "PNG (*.png);;TIFF (*.tif *.tiff)"
 _EXPORT_FILTERS = f"{_LOSSLESS_FILTERS};;JPEG (*.jpg *.jpeg *.jpe *.jfif);;WebP (*.webp)"
 
@@ -34,13 +35,16 @@ class Exchange(QObject):
         self._session, self._writer, self._window = session, writer, window
 
     def export_picture(self) -> None:
-        document = self._session.document
-        suffix = document.picture_path.suffix if document.picture_path else ""
-        suffix = suffix if suffix.lower() in WRITE_SUFFIXES else ".png"
-        suggested = document.beside(f"-restored{suffix}")
-        if path := choose_save(self._window, "Export the picture", suggested, _EXPORT_FILTERS):
-            self._session.say(f"Exporting {path.name}…")
-            self._session.when_prepared(partial(self._export_to, path))
+        session = self._session
+        unfilled = session.mask > session.result.mask if session.result else session.mask
+        answer: str | None = _AS_IT_IS
+        if session.use is Use.RESTORE and unfilled.any():
+            question = "Some of the marked damage has not been repaired yet."
+            answer = ask(self._window, question, _RUN_FIRST, _AS_IT_IS)
+        if answer == _RUN_FIRST:
+            session.runner.start(self._choose_and_export)
+        elif answer == _AS_IT_IS:
+            self._choose_and_export()
 
     def copy_picture(self) -> None:
         picture, pixels = self._session.document.picture, self._session.finished_pixels
@@ -59,16 +63,22 @@ class Exchange(QObject):
             job = partial(read_mask, path, self._session.shape, invert=invert)
             self._session.mask_jobs.add(job, self._on_imported)
 
+    def _choose_and_export(self) -> None:
+        document = self._session.document
+        suffix = document.picture_path.suffix if document.picture_path else ""
+        suffix = suffix if suffix.lower() in WRITE_SUFFIXES else ".png"
+        damaged = document.use is Use.EXPERIMENT and not document.result
+        suggested = document.beside(f"-{'damaged' if damaged else 'restored'}{suffix}")
+        if path := choose_save(self._window, "Export the picture", suggested, _EXPORT_FILTERS):
+            self._session.say(f"Exporting {path.name}…")
+            self._session.when_prepared(partial(self._export_to, path))
+
     def _export_to(self, path: Path) -> None:
         session = self._session
-        remarks = []
-        unfilled = session.mask > session.result.mask if session.result else session.mask
-        if session.use is Use.RESTORE and unfilled.any():
-            remarks.append("some marked damage is not repaired in it: press Run, and export again")
         job = partial(_write, session.document.picture, session.finished_pixels, path)
-        self._writer.add(job, lambda notices: self._on_exported(path, [*remarks, *notices]))
+        self._writer.add(job, partial(self._on_exported, path))
 
-    def _on_exported(self, path: Path, notices: list[str]) -> None:
+    def _on_exported(self, path: Path, notices: tuple[str, ...]) -> None:
         text = f"Exported {path.name}."
         self._session.say(text)
         self._session.notify(" ".join([text, *map(sentence, notices)]))

@@ -39,6 +39,7 @@ class Menu(QMenu):
         action.setShortcuts(list({key.toString(): key for key in shortcuts}.values()))
         if icon_name:
             action.setIcon(icon(icon_name))
+            action.setData(icon_name)  # for a button that draws it in another colour
         shortcut = action.shortcut().toString(QKeySequence.SequenceFormat.NativeText)
         action.setIconText(action.iconText().rstrip("…"))
         action.setToolTip((tip or action.iconText()) + (f" ({shortcut})" if shortcut else ""))

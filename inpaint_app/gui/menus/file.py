@@ -85,6 +85,8 @@ class FileMenu(Menu):
         self.recent.addAction("Clear the list", partial(preferences.set_recent_files, []))
 
     def _open_batch(self) -> None:
-        from inpaint_app.gui.batch.dialog import BatchDialog
+        from inpaint_app.gui.batch import BatchDialog
 
-        BatchDialog(self._session.settings, self._window).open()
+        dialog = BatchDialog(self._session.settings, self._window)
+        dialog.exec()
+        dialog.deleteLater()

@@ -10,18 +10,21 @@ from inpaint_app.gui.lab.noise_panel import NoisePanel
 from inpaint_app.gui.lab.shootout_dialog import ShootoutDialog
 from inpaint_app.gui.lab.sweep_dialog import SweepDialog
 from inpaint_app.gui.menus.base import Menu
+from inpaint_app.gui.menus.run import RunMenu
 from inpaint_app.gui.session import Session
 
 DialogKind = Callable[[Session, QWidget], QDialog]
 
 
 class LabMenu(Menu):
-    def __init__(self, session: Session, noise_panel: NoisePanel, window: QWidget) -> None:
+    def __init__(
+        self, session: Session, noise_panel: NoisePanel, run: RunMenu, window: QWidget
+    ) -> None:
         super().__init__("&Lab", session, window)
         self._dialogs: dict[DialogKind, QDialog] = {}
         self.add(
             "Set up the &paper’s experiment",
-            noise_panel.set_up_table_one,
+            lambda: run.choose_use(Use.EXPERIMENT) and noise_panel.set_up_table_one(),
             icon_name="school",
             tip="Damage this picture as in the paper’s Table I",
         )
@@ -29,20 +32,16 @@ class LabMenu(Menu):
             "&Shoot-out…",
             partial(self._show, ShootoutDialog),
             icon_name="podium",
-            tip="Run several solvers on this experiment’s damage",
-            when=self._is_measuring,
+            tip="Run several solvers on the same damage",
         )
         self.sweep = self.add(
             "S&weep…",
             partial(self._show, SweepDialog),
             icon_name="chart-line",
             tip="Plot PSNR against the amount of damage in this experiment",
-            when=self._is_measuring,
+            when=lambda: session.use is Use.EXPERIMENT,
         )
         session.use_changed.connect(self.refresh)
-
-    def _is_measuring(self) -> bool:
-        return self._session.use is Use.EXPERIMENT
 
     def _show(self, kind: DialogKind) -> None:
         if kind not in self._dialogs:

@@ -7,12 +7,17 @@ from PySide6.QtWidgets import QWidget
 from inpaint_app.core.editing.document import Use
 from inpaint_app.gui.healer import Healer
 from inpaint_app.gui.menus.base import Menu
+from inpaint_app.gui.messages import ask
 from inpaint_app.gui.session import Session
 
-USES = {
-    Use.RESTORE: ("bandage", "The damage is real: there is no original to score against"),
+_USES = {
+    Use.RESTORE: ("bandage", "The damage is real, so there is no original to score against"),
     Use.EXPERIMENT: ("flask-outline", "The picture is clean: damage it, and score the recovery"),
 }
+_DOUBT = (
+    "An experiment scores results against this picture, so it has to be clean. "
+    "If what is marked is real damage, the scores would mean nothing."
+)
 
 
 class RunMenu(Menu):
@@ -56,9 +61,13 @@ class RunMenu(Menu):
         self.addSeparator()
         self.uses = {
             use: self.add(
-                use.capitalize(), partial(self._choose, use), icon_name=name, tip=tip, checked=False
+                use.capitalize(),
+                partial(self.choose_use, use),
+                icon_name=name,
+                tip=tip,
+                checked=False,
             )
-            for use, (name, tip) in USES.items()
+            for use, (name, tip) in _USES.items()
         }
         for signal in (runner.started, runner.ended, session.result_changed, session.use_changed):
             signal.connect(self.refresh)
@@ -68,6 +77,11 @@ class RunMenu(Menu):
         for use, action in self.uses.items():
             action.setChecked(use is self._session.use)
 
-    def _choose(self, use: Use) -> None:
-        self._session.set_use(use)
+    def choose_use(self, use: Use) -> bool:
+        """Whether the use is now this one: the user may think better of an experiment."""
+        session = self._session
+        doubtful = use is Use.EXPERIMENT and session.use is Use.RESTORE and session.mask.any()
+        if not doubtful or ask(self._window, _DOUBT, "The picture is clean"):
+            session.set_use(use)
         self.refresh()
+        return session.use is use

@@ -2,18 +2,19 @@
 
 from PySide6.QtCore import QSize
 from PySide6.QtGui import QAction
-from PySide6.QtWidgets import QCheckBox, QGridLayout, QSpinBox, QWidget
+from PySide6.QtWidgets import QCheckBox, QGridLayout, QSizePolicy, QSpinBox, QWidget
 
 from inpaint_app.core.editing.document import Use
 from inpaint_app.gui.canvas.stack import Stack
 from inpaint_app.gui.controls import (
     ICON_ABOVE,
-    action_button,
+    ActionButton,
     column,
     describe,
     heading,
     row,
     section,
+    tool_button,
 )
 from inpaint_app.gui.menus.mask import MaskMenu
 from inpaint_app.gui.panels.overlay_controls import OverlayControls
@@ -66,13 +67,13 @@ def _palette(actions: list[QAction]) -> QGridLayout:
     grid = QGridLayout()
     grid.setSpacing(2)
     for index, action in enumerate(actions):
-        tool_button = action_button(action, ICON_ABOVE, look="flat")
-        tool_button.setIconSize(QSize(22, 22))
-        tool_button.setMinimumWidth(40)
-        font = tool_button.font()
+        choice = tool_button(action, ICON_ABOVE)
+        choice.setIconSize(QSize(22, 22))
+        choice.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+        font = choice.font()
         font.setPointSizeF(0.85 * font.pointSizeF())
-        tool_button.setFont(font)
-        grid.addWidget(tool_button, *divmod(index, _TOOLS_IN_A_ROW))
+        choice.setFont(font)
+        grid.addWidget(choice, *divmod(index, _TOOLS_IN_A_ROW))
         grid.setColumnStretch(index % _TOOLS_IN_A_ROW, 1)
     return grid
 
@@ -81,12 +82,12 @@ def _mask_controls(menu: MaskMenu) -> QWidget:
     radius = QSpinBox(minimum=1, maximum=99, prefix="by ", suffix=" px")
     describe(radius, "Pixels to grow or shrink by", "How far Grow and Shrink move the edge.")
     radius.valueChanged.connect(menu.set_radius)
-    load, store = action_button(menu.load), action_button(menu.store)
+    load, store = ActionButton(menu.load), ActionButton(menu.store)
     load.setAccessibleName("Import mask")
     store.setAccessibleName("Export mask")
     return column(
-        row(action_button(menu.grow), action_button(menu.shrink), radius),
-        row(action_button(menu.invert), action_button(menu.empty)),
+        row(ActionButton(menu.grow), ActionButton(menu.shrink), radius),
+        row(ActionButton(menu.invert), ActionButton(menu.empty)),
         row(load, store),
     )
 

@@ -14,7 +14,6 @@ class OverlayControls(QWidget):
         super().__init__()
         self._stack = stack
         self._swatch = describe(QToolButton(), "Overlay colour", "The colour that shows the mask.")
-        self._swatch.setProperty("look", "raised")
         self._swatch.clicked.connect(self._choose_colour)
         opacity = QSlider(Qt.Orientation.Horizontal, minimum=10, maximum=100)
         describe(opacity, "Overlay opacity", "How much the mask hides what is under it.")

@@ -5,7 +5,7 @@ from dataclasses import replace
 from PySide6.QtGui import QAction
 
 from inpaint_app.core.editing.document import Use
-from inpaint_app.gui.controls import action_button, heading, primary_button, row
+from inpaint_app.gui.controls import ActionButton, heading, row
 from inpaint_app.gui.healer import Healer
 from inpaint_app.gui.lab.curves_panel import CurvesPanel
 from inpaint_app.gui.menus.lab import LabMenu
@@ -27,10 +27,14 @@ class RunPanel(SidePanel):
         self._title = heading("")
         self.solver, self.curves = SolverPanel(), CurvesPanel(session)
         self.progress = RunProgress(session, healer)
-        self._keep = action_button(runs.keep)
-        self._lab = row(action_button(lab.shootout), action_button(lab.sweep))
+        self._keep = ActionButton(runs.keep)
+        self._lab = row(ActionButton(lab.shootout), ActionButton(lab.sweep))
+        run, stop = ActionButton(runs.run, primary=True), ActionButton(runs.stop)
+        self._export = ActionButton(export)
+        for large in (run, stop, self._export):
+            large.setMinimumHeight(32)
         self.head.addWidget(step_heading(2, self._title))
-        self.head.addWidget(row(primary_button(runs.run, "play"), action_button(runs.stop)))
+        self.head.addWidget(row(run, stop))
         self.head.addWidget(self.progress)
         self.body.addWidget(self.solver)
         self.body.addWidget(self.curves, 1)
@@ -38,11 +42,19 @@ class RunPanel(SidePanel):
         self.foot.addWidget(self._lab)
         self.foot.addSpacing(4)
         self.foot.addWidget(step_heading(3, heading("Export")))
-        self.foot.addWidget(primary_button(export, "export-variant"))
+        self.foot.addWidget(self._export)
         self.guard_wheel()
         self.solver.changed.connect(self._adopt_settings)
         for signal in (session.use_changed, session.noise_changed, session.settings_changed):
             signal.connect(self._refresh)
+
+        session.history_changed.connect(self._offer_export)
+
+    def _offer_export(self) -> None:
+        document = self._session.document
+        repaired = document.result is not None or document.pixels is not document.picture.pixels
+        if repaired != self._export.property("primary"):
+            self._export.set_primary(repaired)
 
     def _adopt_settings(self) -> None:
         session, settings = self._session, self.solver.settings()

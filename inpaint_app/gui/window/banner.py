@@ -19,7 +19,7 @@ class Banner(QFrame):
         self._canvas = canvas
         self.label = plain_label()
         dismiss = describe(QToolButton(icon=icon("close")), "Dismiss the notice")
-        dismiss.setProperty("look", "flat")
+        dismiss.setAutoRaise(True)
         dismiss.clicked.connect(self.hide)
         layout = QHBoxLayout(self)
         layout.setContentsMargins(12, 5, 5, 5)

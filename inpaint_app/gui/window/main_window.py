@@ -52,10 +52,11 @@ class MainWindow(QMainWindow):
         self.gestures = Gestures(self.canvas)
         self.banner = Banner(self.canvas)
         self.noise_panel = NoisePanel(session)
-        self._lay_out(theme)
         session.failed.connect(partial(show_error, self))
         session.notified.connect(self.banner.show_text)
         session.opened.connect(self.banner.hide)
+        session.runner.started.connect(self.banner.hide)
+        self._lay_out(theme)
         self.projects.state_changed.connect(lambda: self.setWindowTitle(self.projects.title))
         if not self.restoreGeometry(preferences.recall("window/geometry", QByteArray())):
             self.resize(_FIRST_SIZE.boundedTo(self.screen().availableSize()))
@@ -96,7 +97,7 @@ class MainWindow(QMainWindow):
         tools = ToolsMenu(session, self)
         mask = MaskMenu(session, exchange, self)
         run = RunMenu(session, self.healer, self)
-        lab = LabMenu(session, self.noise_panel, self)
+        lab = LabMenu(session, self.noise_panel, run, self)
         for menu in (file, edit, view, tools, mask, run, lab, HelpMenu(session, self)):
             self.menuBar().addMenu(menu)
         self.addToolBar(Toolbar(session, file, edit, run, view))

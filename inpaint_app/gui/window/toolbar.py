@@ -4,7 +4,7 @@ from PySide6.QtCore import QSize, Qt
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QSizePolicy, QToolBar
 
-from inpaint_app.gui.controls import ICON_BESIDE, ICON_ONLY, action_button, one_line_hint
+from inpaint_app.gui.controls import ICON_BESIDE, ICON_ONLY, one_line_hint, tool_button
 from inpaint_app.gui.menus.edit import EditMenu
 from inpaint_app.gui.menus.file import FileMenu
 from inpaint_app.gui.menus.run import RunMenu
@@ -16,7 +16,7 @@ class Toolbar(QToolBar):
     def __init__(
         self, session: Session, file: FileMenu, edit: EditMenu, run: RunMenu, view: ViewMenu
     ) -> None:
-        super().__init__("Toolbar", movable=False)
+        super().__init__("Toolbar", movable=False, iconSize=QSize(20, 20))
         self.toggleViewAction().setVisible(False)
         self._add(file.open)
         self._add(file.save, edit.undo, edit.redo, style=ICON_ONLY)
@@ -24,6 +24,8 @@ class Toolbar(QToolBar):
         self._add(*run.uses.values())
         self.use_hint = one_line_hint()
         self.use_hint.setIndent(6)
+        self.use_hint.setMinimumWidth(1)
+        self.use_hint.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Preferred)
         self.addWidget(self.use_hint)
         self.addSeparator()
         self._add(view.mask_shown, *view.comparisons.values())
@@ -35,7 +37,4 @@ class Toolbar(QToolBar):
 
     def _add(self, *actions: QAction, style: Qt.ToolButtonStyle = ICON_BESIDE) -> None:
         for action in actions:
-            tool_button = action_button(action, style, look="flat")
-            tool_button.setIconSize(QSize(20, 20))
-            tool_button.setSizePolicy(QSizePolicy.Policy.Fixed, QSizePolicy.Policy.Fixed)
-            self.addWidget(tool_button)
+            self.addWidget(tool_button(action, style))

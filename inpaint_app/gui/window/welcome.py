@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QFrame, QHBoxLayout, QToolButton, QVBoxLayout, QWi
 
 from inpaint_app.core.samples import SAMPLES, Sample
 from inpaint_app.gui import preferences
-from inpaint_app.gui.controls import ICON_ABOVE, describe, heading, hint_label, primary_button, row
+from inpaint_app.gui.controls import ICON_ABOVE, ActionButton, describe, heading, hint_label, row
 from inpaint_app.gui.filing.projects import Projects
 from inpaint_app.gui.icons import application_icon
 from inpaint_app.gui.messages import plain_label, plain_menu_text
@@ -41,9 +41,10 @@ class Welcome(QWidget):
         zone = QFrame(objectName="drop-zone")
         logo = plain_label()
         logo.setPixmap(application_icon().pixmap(72))
-        choose = primary_button(open_action, "folder-open-outline")
+        choose = ActionButton(open_action, primary=True)
         choose.setAccessibleName("Open a picture")
-        choose.setFixedWidth(160)
+        choose.setMinimumSize(160, 34)
+        self.setFocusProxy(choose)
         ways = hint_label("Drop a picture here, paste one, or start with: inpaint FILE")
         ways.setWordWrap(False)
         layout = QVBoxLayout(zone)
@@ -60,7 +61,6 @@ class Welcome(QWidget):
         for path in preferences.recent_files()[:_RECENT_COUNT]:
             name = self.fontMetrics().elidedText(path.name, Qt.TextElideMode.ElideMiddle, 170)
             link = describe(QToolButton(text=plain_menu_text(name)), path.name, str(path))
-            link.setProperty("look", "raised")
             link.clicked.connect(partial(self._projects.open_path, path))
             buttons.append(link)
         return buttons
@@ -75,6 +75,6 @@ class Welcome(QWidget):
         picture = picture.copy((picture.width() - size.width()) // 2, 0, *size.toTuple())
         choice = QToolButton(text=sample.title, icon=QIcon(picture), toolButtonStyle=ICON_ABOVE)
         choice.setIconSize(_THUMBNAIL)
-        choice.setProperty("look", "flat")
+        choice.setAutoRaise(True)
         choice.clicked.connect(partial(self._projects.open_sample, sample))
         return describe(choice, sample.title, sample.credit)

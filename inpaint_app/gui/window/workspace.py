@@ -19,6 +19,7 @@ class Workspace(QStackedWidget):
             self.splitter.setSizes([1, 1, 1])
         self.addWidget(welcome)
         self.addWidget(self.splitter)
+        welcome.setFocus()
         canvas.session.opened.connect(self._show_picture)
 
     def remember_layout(self) -> None:

@@ -1,0 +1,210 @@
+import itertools
+import threading
+
+import numpy as np
+import pytest
+from PySide6.QtCore import QTimer
+from PySide6.QtWidgets import QLabel
+
+from inpaint_app.core.editing.document import Use
+from inpaint_app.core.files import Picture, read_picture, write_picture
+from inpaint_app.core.lab.metrics import psnr
+from inpaint_app.core.pipeline import RestoreSettings, restore, restore_steps
+from inpaint_app.gui import runner, warm_up
+from tests.gui.pictures import grey, photo, scratched
+
+TOP, BOTTOM = ((20, 30), (100, 30)), ((20, 70), (100, 70))
+
+
+def workers_alive():
+    return [thread for thread in threading.enumerate() if thread.name == "worker"]
+
+
+def labels(window):
+    return " ".join(label.text() for label in window.findChildren(QLabel) if label.isVisible())
+
+
+@pytest.fixture
+def restorer(user):
+    user.open(scratched())
+    return user
+
+
+@pytest.fixture
+def running(restorer, monkeypatch):
+    """A user in the middle of a real run that starts over whenever it would end."""
+
+    def endless(*problem):
+        for _ in itertools.count():
+            yield from restore_steps(*problem)
+
+    monkeypatch.setattr(runner, "restore_steps", endless)
+    restorer.drag(*TOP)
+    restorer.press("Run")
+    restorer.wait_until(lambda: restorer.session.scene.picture[30, 60, 2] < 255)
+    assert restorer.session.runner.running
+    return restorer
+
+
+def test_open_paint_stamp_add_noise_run_and_export(user, dialogs, tmp_path):
+    session, clean = user.session, photo()
+    write_picture(Picture(clean), tmp_path / "clean.png")
+    dialogs.paths += [tmp_path / "clean.png", tmp_path / "out.png"]
+    user.press("Open a picture")
+    user.settle()
+    user.press("Experiment")
+    user.drag((10, 15), (60, 20), (110, 12))
+    painted = session.mask.sum()
+    user.pick("Stamp")
+    user.press("Place stamp")
+    user.window.noise_panel.levels["gaussian"].box.setValue(2)
+    user.window.noise_panel.levels["salt_pepper"].box.setValue(5)
+    user.settle()
+    assert 0 < painted < session.mask.sum()
+    assert np.array_equal(session.reference, clean)
+
+    # Each step waits for the event loop, so a solve that blocked it could not get through.
+    turned, turns, progress = threading.Event(), [], []
+    timer = QTimer(user.window, interval=0, timeout=turned.set)
+    timer.start()
+    session.runner.observe(lambda _: lambda _: (turned.clear(), turned.wait(5))[1], turns.append)
+    session.runner.stepped.connect(lambda: progress.append(user.find("Progress").value()))
+    user.run()
+    timer.stop()
+    assert len(turns) > 3 and all(turns)
+    assert progress == sorted(progress) and progress[0] < progress[-1]
+
+    user.press("Export picture")
+    user.settle()
+    exported = read_picture(tmp_path / "out.png").pixels
+    curve = user.window.run_panel.curves.runs["hq-patch"]
+    assert curve[-1].psnr > curve[0].psnr + 1
+    assert psnr(clean, exported) > psnr(clean, session.source) + 8
+    assert f"PSNR {psnr(clean, exported):.2f} dB" in labels(user.window)
+    assert np.array_equal(
+        exported, restore(session.source, session.mask, RestoreSettings(denoise=True))
+    )
+    assert not dialogs.messages
+
+
+def test_the_damaged_sample_is_repaired_in_two_clicks_and_shows_no_psnr(user):
+    user.press("Damaged print")
+    user.settle()
+    user.run()
+    session = user.session
+    changed = (session.result.pixels != session.source).any(axis=2)
+    assert changed[session.mask].mean() > 0.9 and not changed[~session.mask].any()
+    assert "PSNR" not in labels(user.window)
+    assert {point.psnr for point in user.window.run_panel.curves.runs["hq-patch"]} == {None}
+
+
+def test_grain_is_on_for_restoring_and_off_for_measuring(restorer):
+    assert restorer.session.problem().settings.grain
+    restorer.press("Experiment")
+    restorer.select("Quality", "Fast")
+    assert restorer.session.problem().settings == RestoreSettings(quality="fast")
+    restorer.press("Restore")
+    assert restorer.session.problem().settings == RestoreSettings(quality="fast", grain=True)
+
+
+def test_marked_damage_is_not_taken_for_a_clean_picture_unasked(restorer, dialogs):
+    restorer.drag(*TOP)
+    restorer.press("Experiment")
+    assert restorer.session.use is Use.RESTORE and restorer.find("Restore").isChecked()
+    dialogs.answers.append("The picture is clean")
+    restorer.press("Experiment")
+    assert restorer.session.use is Use.EXPERIMENT and not restorer.find("Restore").isChecked()
+
+
+def test_stop_keeps_how_far_the_run_got(running):
+    running.press("Stop")
+    assert not running.session.runner.running
+    assert "stopped early" in running.session.result.label
+    running.wait_until(lambda: not workers_alive())
+    assert running.find("Run").isEnabled()
+
+
+def test_closing_during_a_run_ends_its_thread(running, dialogs):
+    dialogs.answers.append("Discard")
+    assert running.window.close()
+    assert not workers_alive()
+
+
+def test_opening_during_a_run_shows_nothing_more_of_it(running, dialogs, tmp_path):
+    write_picture(Picture(grey()), tmp_path / "next.png")
+    dialogs.answers.append("Discard")
+    running.open(tmp_path / "next.png")
+    running.wait_until(lambda: not workers_alive())
+    assert running.session.result is None
+    assert running.seen((60, 30)) == (128, 128, 128)
+
+
+def test_a_solvers_error_is_a_message(restorer, dialogs):
+    restorer.press("Invert")
+    restorer.run()
+    restorer.press("Clear")
+    restorer.settle()
+    restorer.drag(*TOP)
+    restorer.session.set_settings(RestoreSettings("hq-asd", rank=500))
+    restorer.run()
+    assert (
+        "covers the whole picture" in dialogs.messages[0] and "rank" in dialogs.messages[1].lower()
+    )
+    assert restorer.session.mask.any() and restorer.find("Run").isEnabled()
+
+
+def test_a_run_with_nothing_marked_says_so(restorer):
+    restorer.run()
+    assert "Nothing is marked" in labels(restorer.window) and restorer.session.result is None
+
+
+def test_passes_and_their_undo(restorer):
+    session = restorer.session
+    restorer.drag(*TOP)
+    restorer.run()
+    first = session.result.pixels
+    restorer.key("Ctrl+Z")
+    assert session.result is None and session.mask.any()
+    restorer.key("Ctrl+Y")
+    restorer.press("Keep result")
+    assert np.array_equal(session.source, first) and not session.mask.any()
+    restorer.drag(*BOTTOM)
+    restorer.run()
+    assert np.array_equal(session.result.pixels[:50], first[:50])
+    assert psnr(photo(), session.result.pixels) > psnr(photo(), first) + 5
+    for _ in ("the run", "the stroke", "the kept result"):
+        restorer.key("Ctrl+Z")
+    assert np.array_equal(session.finished_pixels, scratched()) and session.mask[30, 60]
+
+
+def test_heal_as_i_paint_repairs_each_stroke_as_one_undo_step(restorer):
+    session = restorer.session
+    restorer.press("Heal as I paint")
+    restorer.drag(*TOP)
+    restorer.drag(*BOTTOM)
+    restorer.settle()
+    assert not session.mask.any()
+    assert psnr(photo(), session.source) > psnr(photo(), scratched()) + 8
+    assert np.array_equal(session.source[36:64], scratched()[36:64])
+    restorer.key("Ctrl+Z")
+    assert np.array_equal(session.source[50:], scratched()[50:])
+    assert session.source[30, 60, 2] < 255 and not session.mask.any()
+
+
+def test_a_run_that_waits_for_the_compiler_says_so(restorer, monkeypatch):
+    compiled = threading.Event()
+
+    def compile_apart():
+        while not compiled.wait(0.005):
+            yield
+
+    monkeypatch.setattr(warm_up, "_compile_apart", compile_apart)
+    restorer.window.begin(None)
+    restorer.drag(*TOP)
+    restorer.press("Run")
+    assert "being compiled" in labels(restorer.window)
+    compiled.set()
+    restorer.settle()
+    assert restorer.session.result and "ompil" not in labels(restorer.window)
+    restorer.window.begin(None)
+    assert not restorer.session.runner.warm_up.compiling

@@ -1,0 +1,119 @@
+import shutil
+from collections import Counter
+from pathlib import Path
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QAction
+from PySide6.QtWidgets import (
+    QAbstractButton,
+    QAbstractSpinBox,
+    QComboBox,
+    QLabel,
+    QLineEdit,
+    QScrollArea,
+    QSlider,
+    QWidget,
+)
+
+from inpaint_app.core.samples import SAMPLES
+from inpaint_app.gui import preferences
+from inpaint_app.gui.menus.help import ShortcutsDialog
+from inpaint_app.gui.menus.tools import ToolsMenu
+from tests.gui.pictures import grey
+from tests.gui.user import User
+
+CONTROLS = QAbstractButton | QAbstractSpinBox | QComboBox | QLineEdit | QSlider
+
+
+def every_state(user):
+    yield
+    user.open(grey())
+    for use in ("Restore", "Experiment"):
+        user.press(use)
+        for action in user.window.findChild(ToolsMenu).tools.values():
+            action.trigger()
+            user.settle()
+            yield
+
+
+def test_every_control_has_a_name_and_is_reached_by_keyboard(user):
+    checked = set()
+    for _ in every_state(user):
+        for control in user.window.findChildren(QWidget):
+            is_part = isinstance(control.parent(), CONTROLS)
+            if isinstance(control, CONTROLS) and control.isVisible() and not is_part:
+                checked.add(name := control.accessibleName())
+                assert name, control
+                assert control.focusPolicy() & Qt.FocusPolicy.TabFocus, name
+    assert {"Damaged print", "Run", "Tolerance", "Seed"} <= checked
+
+
+def test_everything_fits_a_small_screen(user):
+    for _ in every_state(user):
+        least = user.window.minimumSizeHint()
+        assert least.width() <= 1280 and least.height() <= 640
+        areas = user.window.findChildren(QScrollArea)
+        assert not any(area.horizontalScrollBar().isVisible() for area in areas)
+    assert user.canvas.width() > 600
+
+
+def test_shortcuts_are_unique_and_listed_under_help(user):
+    actions = user.window.findChildren(QAction)
+    keys = Counter(key.toString() for action in actions for key in action.shortcuts())
+    assert keys.most_common(1)[0][1] == 1
+    user.key("F1")
+    tree = user.window.findChild(ShortcutsDialog).tree
+    for text in ("Brush", "Undo", "Export picture", "See the picture before"):
+        assert tree.findItems(text, Qt.MatchFlag.MatchRecursive)[0].text(1)
+
+
+def test_every_sample_opens_and_is_credited(user):
+    credits = (SAMPLES[0].path.parents[1] / "CREDITS.md").read_text(encoding="utf-8")
+    for sample in SAMPLES:
+        user.choose(sample.title)
+        user.settle()
+        assert user.session.name == sample.path.stem and sample.file_name in credits
+        assert user.session.mask.any() == (user.session.reference is None)
+
+
+def test_the_theme_reaches_the_panels_and_the_canvas(user):
+    user.open(grey())
+    for theme, dark in (("Dark", True), ("Light", False)):
+        user.choose(theme)
+        user.settle()
+        for part in (user.window.mark_panel, user.canvas):
+            assert (part.grab().toImage().pixelColor(2, 2).lightness() < 128) == dark
+
+
+def test_the_layout_is_remembered(user, new_window):
+    user.open(grey())
+    splitter = user.window.workspace.splitter
+    splitter.moveSplitter(400, 1)
+    sizes = splitter.sizes()
+    user.window.close()
+    later = User(new_window())
+    later.open(grey())
+    assert later.window.workspace.splitter.sizes() == sizes and sizes[0] == 400
+
+
+def test_settings_of_version_1_are_read(home, new_window, theme):
+    home.mkdir()
+    shutil.copy(Path(__file__).with_name("settings-v1.ini"), home / "settings.ini")
+    stack = new_window().canvas.stack
+    assert (stack.colour.name(), stack.opacity_percent, theme.name) == ("#00ff00", 80, "dark")
+    assert [path.name for path in preferences.recent_files()] == ["oma.tif", "opa.inpaint"]
+
+
+def test_damaged_settings_give_the_defaults(home, new_window):
+    home.mkdir()
+    lines = ["[v1]", r"overlay\colour=a,b", r"overlay\opacity=-x", r"window\geometry=7", "\0\xff"]
+    (home / "settings.ini").write_text("\n".join(lines), encoding="latin-1")
+    stack = new_window().canvas.stack
+    assert stack.colour.isValid() and stack.opacity_percent == 55
+
+
+def test_markup_in_a_notice_stays_text(user):
+    user.open(grey())
+    user.session.notify("<img src=x>.png")
+    shown = [label for label in user.window.findChildren(QLabel) if "<img" in label.text()]
+    assert [label.textFormat() for label in shown] == [Qt.TextFormat.PlainText]
