@@ -25,7 +25,13 @@ from inpaint_app.core.lab.cleanness import looks_damaged
 from inpaint_app.core.lab.metrics import check_comparable
 from inpaint_app.core.lab.reports import HEADINGS, figures, write_contact_sheet, write_table
 from inpaint_app.core.lab.shootout import Entry, shootout_steps
-from inpaint_app.core.lab.trial import CONTENDERS, DEFAULT_CONTENDERS, Experiment, fair_settings
+from inpaint_app.core.lab.trial import (
+    CONTENDERS,
+    DEFAULT_CONTENDERS,
+    Experiment,
+    describe_damage,
+    fair_settings,
+)
 from inpaint_app.core.pipeline import DEFAULT_SOLVER, RestoreSettings
 from inpaint_app.core.steps import finish
 from solvers import METHODS
@@ -103,7 +109,8 @@ def _experiment(arguments: argparse.Namespace, picture: Picture) -> Experiment:
     asked = RestoreSettings(
         rank=arguments.rank, denoise=arguments.denoise, quality=arguments.quality
     )
-    return Experiment(damaged, missing, reference, fair_settings(asked, noise))
+    settings = fair_settings(asked, noise)
+    return Experiment(damaged, missing, reference, settings, describe_damage(noise, missing))
 
 
 def _is_damaged_already(

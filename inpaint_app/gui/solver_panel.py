@@ -5,21 +5,19 @@ from PySide6.QtWidgets import (
     QCheckBox,
     QComboBox,
     QFormLayout,
-    QLabel,
     QSpinBox,
     QToolButton,
     QWidget,
 )
 
 from inpaint_app.core.pipeline import DEFAULT_SOLVER, RestoreSettings
+from inpaint_app.gui.controls import hint_label
 from inpaint_app.gui.lab.option_form import OptionForm
 from solvers import METHODS
 
 _OWN_CONTROLS = ("quality", "denoise", "grain")
 _LARGEST_RANK = 9999
-_STREAKS = (
-    "A photo is not low-rank as a whole, so this solver leaves streaks unless it is cut first."
-)
+_STREAKS = "An uncut photo is not low-rank as a whole, so this solver leaves streaks."
 
 
 class SolverPanel(QWidget):
@@ -86,7 +84,7 @@ class SolverPanel(QWidget):
             self.solver.addItem(method.label, method.name)
             self.solver.setItemData(row, method.summary, Qt.ItemDataRole.ToolTipRole)
         self.solver.setCurrentIndex(self.solver.findData(DEFAULT_SOLVER))
-        self.streak_note = QLabel(_STREAKS, self, wordWrap=True)
+        self.streak_note = hint_label(_STREAKS)
         self.rank = QSpinBox(self, accessibleName="Rank", maximum=_LARGEST_RANK)
         self.rank.setSpecialValueText("Automatic")
         self.rank.setToolTip("The rank of the estimate. At 0 it is chosen on held-out pixels.")
@@ -113,6 +111,7 @@ class SolverPanel(QWidget):
     def _lay_out(self) -> None:
         self._form = QFormLayout(self)
         self._form.setContentsMargins(0, 0, 0, 0)
+        self._form.setVerticalSpacing(4)
         self._form.addRow("Solver", self.solver)
         self._form.addRow(self.streak_note)
         self._form.addRow("Rank", self.rank)

@@ -73,7 +73,7 @@ def test_film_marks_come_with_their_truth(inpaint):
 
 def test_saved_damage_scores_as_it_does_when_compare_adds_it(inpaint):
     inpaint("damage clean.png --table-one -o worn.tif --save-reference cut.tif")
-    saved = "worn.tif --mask worn_mask.png --reference cut.tif --rank 12 --denoise"
+    saved = "worn.tif --mask worn_mask.png --reference cut.tif --rank 16 --denoise"
     (from_files,) = results(inpaint, f"{saved} --solvers hq-asd")
     robust, plain = results(inpaint, "clean.png --table-one --solvers hq-asd,asd")
     assert from_files["psnr"] == pytest.approx(robust["psnr"], abs=0.01)

@@ -45,7 +45,13 @@ class Recording:
             raise InpaintError(f"{path}: an animation is saved as {' or '.join(_FORMATS)}")
         if len(self._frames) < 2:
             raise InpaintError("the run has not taken a step yet, so there is nothing to animate")
-        first, *rest = (captioned(*frame) for frame in self._frames)
+        cards = (captioned(*frame) for frame in self._frames)
+        first, *rest = map(_paletted, cards) if kind == "GIF" else cards
         durations = [_FIRST_MS, *[_STEP_MS] * (len(rest) - 1), _LAST_MS]
         with atomic_write(path, overwrite=overwrite) as file:
             first.save(file, kind, save_all=True, append_images=rest, duration=durations, loop=0)
+
+
+def _paletted(card: Image.Image) -> Image.Image:
+    """Pillow's default keeps every grey, but drops rare colours, such as those of eyes."""
+    return card if card.getcolors(256) else card.quantize(method=Image.Quantize.FASTOCTREE)

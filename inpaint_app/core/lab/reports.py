@@ -64,11 +64,13 @@ def write_contact_sheet(
             cards.append(captioned(entry.thumbnail, entry.label, scores))
     columns = len(cards) if len(cards) <= 3 else math.ceil(math.sqrt(len(cards)))
     width, height = cards[0].width + _GAP, cards[0].height + _GAP
-    size = (columns * width + _GAP, math.ceil(len(cards) / columns) * height + _GAP)
-    sheet = Image.new("RGB", size, PAPER)
+    rows = math.ceil(len(cards) / columns)
+    sheet = Image.new("RGB", (columns * width + _GAP, rows * height + _GAP), PAPER)
     for place, card in enumerate(cards):
         row, column = divmod(place, columns)
         sheet.paste(card, (_GAP + column * width, _GAP + row * height))
+    if experiment.description:
+        sheet = captioned(sheet, experiment.description, inset=_GAP)
     write_picture(Picture(np.asarray(sheet)), path, overwrite=overwrite)
 
 

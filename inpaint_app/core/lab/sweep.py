@@ -10,7 +10,7 @@ import numpy as np
 from inpaint_app.core.damage.noise import NoiseSettings, noise_steps
 from inpaint_app.core.damage.random_masks import LARGEST_SHARE, random_mask
 from inpaint_app.core.errors import InpaintError
-from inpaint_app.core.lab.trial import Experiment, Tick, fair_settings, trial_steps
+from inpaint_app.core.lab.trial import Experiment, Tick, describe_damage, fair_settings, trial_steps
 from inpaint_app.core.pipeline import RestoreSettings
 from inpaint_app.core.steps import relay
 
@@ -46,6 +46,14 @@ class Sweep:
     def levels(self) -> list[float]:
         start = 0 if AXES[self.axis].starts_at_zero else self.end / self.points
         return [round(level, 6) for level in np.linspace(start, self.end, self.points).tolist()]
+
+    @property
+    def description(self) -> str:
+        """The damage that does not vary."""
+        holes_vary = self.axis == "missing"
+        noise, missing = (self.noise, None) if holes_vary else _damage_at(self, 0)
+        fixed = describe_damage(noise, missing)
+        return f"At every level: {fixed[0].lower()}{fixed[1:]}" if fixed else ""
 
 
 class SweepPoint(NamedTuple):

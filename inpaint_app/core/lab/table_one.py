@@ -9,7 +9,7 @@ from inpaint_app.core.damage.stamps import built_in_stamp, stamp_mask
 from inpaint_app.core.pipeline import RestoreSettings
 
 PAPER_SOLVER = "hq-asd"
-_ROWS_PER_RANK = 8  # a small picture cut to rank 50 would not be low-rank
+_ROWS_PER_RANK = 6  # a small picture cut to rank 50 would not be low-rank
 
 
 def table_one_noise(shape: tuple[int, ...], seed: int) -> NoiseSettings:

@@ -24,13 +24,13 @@ def thumbnail(
     return image
 
 
-def captioned(image: Image.Image, title: str, figures: str = "") -> Image.Image:
+def captioned(image: Image.Image, title: str, figures: str = "", inset: int = 0) -> Image.Image:
     """The picture over a line with a title on the left and figures on the right."""
     width = max(image.width, _NARROWEST_CAPTION)
     card = Image.new("RGB", (width, image.height + _CAPTION_HEIGHT), PAPER)
     card.paste(image, ((width - image.width) // 2, 0))
     pen, font = ImageDraw.Draw(card), ImageFont.load_default(17)
     middle = image.height + _CAPTION_HEIGHT / 2
-    pen.text((4, middle), title, _INK, font, "lm")
+    pen.text((inset + 4, middle), title, _INK, font, "lm")
     pen.text((width - 4, middle), figures, _INK, font, "rm")
     return card

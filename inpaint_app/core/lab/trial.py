@@ -29,6 +29,7 @@ class Experiment:
     missing: np.ndarray
     reference: np.ndarray | None  # a really damaged picture has none, and gets no scores
     settings: RestoreSettings  # its rank, quality and options go to every solver that has them
+    description: str = ""
 
     def psnr(self, pixels: np.ndarray) -> float:
         return math.nan if self.reference is None else psnr(self.reference, pixels)
@@ -51,6 +52,21 @@ def fair_settings(settings: RestoreSettings, noise: NoiseSettings) -> RestoreSet
     """Every contender may remove the noise that was added, and knows the rank of a cut."""
     rank = settings.rank or noise.cut_rank or None
     return replace(settings, rank=rank, denoise=settings.denoise or noise.is_noisy)
+
+
+def describe_damage(noise: NoiseSettings, missing: np.ndarray | None) -> str:
+    """One line of ASCII, which the contact sheet's font can draw."""
+    shares = {
+        "missing": 0 if missing is None else np.count_nonzero(missing) / missing.size,
+        "Gaussian noise": noise.gaussian,
+        "salt and pepper": noise.salt_pepper,
+        "impulses": noise.impulses,
+        "mixture outliers": noise.mixture_share,
+        "film dust": noise.film,
+    }
+    parts = [f"Cut to rank {noise.cut_rank}"] if noise.cut_rank else []
+    parts += [f"{100 * share:.3g}% {name}" for name, share in shares.items() if share]
+    return ", ".join(parts + [f"seed {noise.seed}"] * noise.is_noisy)
 
 
 def trial_steps(experiment: Experiment, solver: str) -> Generator[Tick, None, Trial]:

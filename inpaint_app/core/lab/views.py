@@ -19,13 +19,17 @@ _ERROR_COLOURS = _ramp((0, 0, 0), (70, 15, 110), (200, 50, 80), (250, 150, 20), 
 _WEIGHT_COLOURS = _ramp((170, 0, 20), (250, 170, 90), (255, 255, 255))
 
 
-def error_map(reference: np.ndarray, pixels: np.ndarray) -> np.ndarray:
+def error_map(
+    reference: np.ndarray, pixels: np.ndarray, unfilled: np.ndarray | None = None
+) -> np.ndarray:
     """From black for no error to pale yellow for `LARGEST_ERROR`, in the worst channel."""
     picture = np.empty((*pixels.shape[:2], 3), np.uint8)
     for band in row_bands(pixels.shape):
         error = np.abs(to_unit(pixels[band]) - to_unit(reference[band]))
         worst = np.maximum.reduce(_channels(error))
         picture[band] = _coloured(np.sqrt(worst / LARGEST_ERROR), _ERROR_COLOURS)
+    if unfilled is not None:
+        picture[unfilled] = _HOLE
     return picture
 
 

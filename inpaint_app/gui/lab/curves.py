@@ -3,7 +3,10 @@
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
+from PySide6.QtWidgets import QComboBox
+
 from inpaint_app.core.lab.observer import CurvePoint
+from inpaint_app.gui.controls import describe
 from inpaint_app.gui.lab.plot import Chart, Line
 
 
@@ -16,11 +19,15 @@ class Curve(NamedTuple):
         lines = []
         for solver, points in runs.items():
             pairs = [(getattr(point, self.x), getattr(point, self.y)) for point in points]
-            if known := [pair for pair in pairs if pair[1] is not None]:
-                lines.append(Line(known, solver))
-        return Chart(_LABELS[self.x], _LABELS[self.y], lines, log_y=self.y != "psnr")
+            if known := [(x, y) for x, y in pairs if y is not None and (y or self.y == "psnr")]:
+                remark = f"{known[-1][1]:.1f}" if self.y == "psnr" else ""
+                lines.append(Line(known, solver, remark=remark))
+        hint = _NO_KERNEL if self.y == "kernel_width" and any(runs.values()) else _NO_RUN
+        return Chart(_LABELS[self.x], _LABELS[self.y], lines, self.y != "psnr", when_empty=hint)
 
 
+_NO_RUN = "A curve grows here as a solver runs."
+_NO_KERNEL = "Only the correntropy solvers have a kernel."
 _LABELS = {
     "iteration": "Iteration",
     "seconds": "Seconds",
@@ -37,3 +44,18 @@ CURVES = {
     "PSNR by seconds": Curve("seconds", "psnr"),
     **CURVES_WITHOUT_REFERENCE,
 }
+
+
+class CurveChooser(QComboBox):
+    def __init__(self) -> None:
+        super().__init__()
+        describe(self, "Curve", "What the plot shows.")
+
+    def offer(self, *, psnr: bool) -> None:
+        names = list(CURVES if psnr else CURVES_WITHOUT_REFERENCE)
+        if self.count() != len(names):
+            self.clear()
+            self.addItems(names)
+
+    def chart(self, runs: Mapping[str, Sequence[CurvePoint]]) -> Chart:
+        return CURVES[self.currentText()].chart(runs)

@@ -1,9 +1,11 @@
 """The live curves of a run, its views and its scores."""
 
+import threading
+import time
 from functools import partial
 
 import numpy as np
-from PySide6.QtWidgets import QComboBox, QMenu, QToolButton, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QMenu, QToolButton, QVBoxLayout, QWidget
 
 from inpaint_app.core.lab.metrics import psnr, ssim_steps
 from inpaint_app.core.lab.observer import CurvePoint, RunObserver
@@ -12,13 +14,16 @@ from inpaint_app.core.pipeline import Progress
 from inpaint_app.core.steps import Steps
 from inpaint_app.gui.controls import describe, heading, row
 from inpaint_app.gui.icons import icon
-from inpaint_app.gui.lab.curves import CURVES, CURVES_WITHOUT_REFERENCE
+from inpaint_app.gui.lab.curves import CurveChooser
 from inpaint_app.gui.lab.plot import Plot
 from inpaint_app.gui.lab.saving import Saver
 from inpaint_app.gui.lab.view_chooser import ViewChooser
 from inpaint_app.gui.runner import Measure, Problem
 from inpaint_app.gui.session import Session
 from inpaint_app.gui.worker import Worker
+
+_SLOW_STEP = 0.2  # seconds; the pauses shrink as the steps do, so that a long run still ends soon
+_SLOW_ITERATIONS = 15
 
 
 class CurvesPanel(QWidget):
@@ -31,7 +36,8 @@ class CurvesPanel(QWidget):
         self._points: list[CurvePoint] = []
         self._recording: Recording | None = None
         self._mask_changed = False
-        self._saver = Saver(session, self)
+        self._slowed = threading.Event()
+        self._saver = Saver(session, self, session.say)
         self._scorer = Worker(self)
         self._scorer.finished.connect(self._show_scores)
         self._scorer.failed.connect(session.fail)
@@ -46,11 +52,12 @@ class CurvesPanel(QWidget):
 
     def _build(self) -> None:
         self.views = ViewChooser(self._session)
-        self.curve = describe(QComboBox(), "Curve", "What the plot shows.")
+        self.curve = CurveChooser()
         self.curve.activated.connect(self._draw)
         self.plot = Plot("Curves of the run")
-        self.plot.setMinimumHeight(150)
+        self.plot.setMinimumHeight(160)
         self.scores = heading("", scale=1)
+        self.scores.setToolTip("Against the picture as it was opened, or against its cut.")
         menu = QMenu(self)
         self.save_plot = menu.addAction("Save the plot…")
         self.save_plot.triggered.connect(lambda: self._saver.save_chart(self.plot.chart))
@@ -60,18 +67,22 @@ class CurvesPanel(QWidget):
         self._save.setIcon(icon("content-save-outline"))
         self._save.setMenu(menu)
         self._save.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
+        tip = "Pause after each step, so that a class can follow. The timings leave the pauses out."
+        self.slow = describe(QToolButton(icon=icon("tortoise"), checkable=True), "Slow motion", tip)
+        self.slow.toggled.connect(lambda on: self._slowed.set() if on else self._slowed.clear())
         layout = QVBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
         layout.setSpacing(4)
         layout.addWidget(self.scores)
         layout.addWidget(self.views)
         layout.addWidget(self.plot, 1)
-        layout.addWidget(row(self.curve, self._save))
+        layout.addWidget(row(self.curve, self.slow, self._save))
 
     def _offer_curves(self) -> None:
         measuring = self._session.reference is not None
-        self.curve.clear()
-        self.curve.addItems(list(CURVES if measuring else CURVES_WITHOUT_REFERENCE))
+        self.curve.offer(psnr=measuring)
+        self.slow.setChecked(self.slow.isChecked() and measuring)
+        self.slow.setVisible(measuring)
         self.scores.setVisible(measuring)
         self._clear()
 
@@ -92,7 +103,7 @@ class CurvesPanel(QWidget):
         observer = RunObserver(problem.reference)
         self._recording = Recording(problem.source, problem.missing, self._session.icc_profile)
         self._draw()
-        return partial(_measure, observer, self._recording)
+        return partial(_measure, observer, self._recording, self._slowed)
 
     def _receive(self, point: CurvePoint | None) -> None:
         if point:
@@ -102,14 +113,14 @@ class CurvesPanel(QWidget):
             self._draw()
 
     def _draw(self) -> None:
-        self.plot.show_chart(partial(CURVES[self.curve.currentText()].chart, self.runs))
+        self.plot.show_chart(partial(self.curve.chart, self.runs))
         self._save.setEnabled(any(self.runs.values()))
 
     def _score(self) -> None:
         session = self._session
         if session.runner.running:
             return
-        if session.result and session.reference is not None:
+        if session.result and session.reference is not None and not session.preparing:
             self._scorer.start(partial(_scores, session.reference, session.result.pixels))
         else:
             self._scorer.cancel()
@@ -124,10 +135,14 @@ class CurvesPanel(QWidget):
             self._saver.save("Save the animation", "recovery.gif", filters, self._recording.write)
 
 
-def _measure(observer: RunObserver, recording: Recording, progress: Progress) -> CurvePoint | None:
+def _measure(
+    observer: RunObserver, recording: Recording, slowed: threading.Event, progress: Progress
+) -> CurvePoint | None:
     point = observer.observe(progress)
     if point:
         recording.add(progress.pixels, point, last=progress.finished)
+        if slowed.is_set():
+            time.sleep(_SLOW_STEP / (1 + point.iteration / _SLOW_ITERATIONS))
     return point
 
 

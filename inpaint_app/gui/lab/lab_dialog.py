@@ -1,13 +1,21 @@
 """What the shoot-out and the sweep share: a choice of solvers, Start, Stop and progress."""
 
 from collections.abc import Callable, Generator, Sequence
+from functools import partial
 from typing import Any
 
-from PySide6.QtGui import QHideEvent
-from PySide6.QtWidgets import QCheckBox, QDialog, QHBoxLayout, QProgressBar, QVBoxLayout, QWidget
+from PySide6.QtWidgets import (
+    QCheckBox,
+    QDialog,
+    QHBoxLayout,
+    QProgressBar,
+    QSizePolicy,
+    QVBoxLayout,
+    QWidget,
+)
 
 from inpaint_app.core.lab.trial import CONTENDERS, DEFAULT_CONTENDERS, Tick
-from inpaint_app.gui.controls import button, describe, heading, hint_label, row
+from inpaint_app.gui.controls import button, column, describe, heading, hint_label, row
 from inpaint_app.gui.lab.saving import Saver
 from inpaint_app.gui.runner import Problem
 from inpaint_app.gui.session import Session
@@ -24,11 +32,14 @@ _PROGRESS_NOTCHES = 1000
 class LabDialog(QDialog):
     """Not modal, so that results can be looked at in the window. Closing it stops its job."""
 
+    _needs_reference = False
+
     def __init__(self, title: str, session: Session, parent: QWidget | None) -> None:
         super().__init__(parent)
         self.setWindowTitle(title)
         self._session = session
-        self._saver = Saver(session, self)
+        self.status, self.damage = hint_label(), hint_label()
+        self._saver = Saver(session, self, self.status.setText)
         self._awaiting_noise = False
         self._worker = Worker(self)
         self._worker.yielded.connect(self._on_event)
@@ -40,7 +51,6 @@ class LabDialog(QDialog):
         self.start_button.setDefault(True)
         self.stop_button = button("Stop", "stop", "Stop, and keep what is finished.", self.stop)
         self.progress = describe(QProgressBar(maximum=_PROGRESS_NOTCHES), "Progress")
-        self.status = hint_label()
         session.opened.connect(self._on_opened)
 
     @property
@@ -57,10 +67,9 @@ class LabDialog(QDialog):
             self._worker.cancel()
             self.status.setText("Stopped.")
 
-    def hideEvent(self, event: QHideEvent) -> None:
-        if not event.spontaneous():  # minimising is no reason to stop
-            self.stop()
-        super().hideEvent(event)
+    def done(self, code: int) -> None:
+        self.stop()
+        super().done(code)
 
     def _job(self, problem: Problem, solvers: Sequence[str]) -> Job:
         raise NotImplementedError
@@ -94,9 +103,10 @@ class LabDialog(QDialog):
         controls.addStretch()
         for widget in exports:
             controls.addWidget(widget)
+        results.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Expanding)
         layout = QHBoxLayout(self)
         layout.addWidget(side)
-        layout.addWidget(results, 1)
+        layout.addWidget(column(self.damage, results), 1)
         self._enable()
         self._clear()
 
@@ -111,24 +121,30 @@ class LabDialog(QDialog):
             return
         self._awaiting_noise = False
         chosen = [name for name, box in self.solvers.items() if box.isChecked()]
-        if self._session.reference is None:
+        if self._needs_reference and self._session.reference is None:
             self.status.setText("Scores need a clean original: switch the window to Experiment.")
         elif not chosen:
             self.status.setText("Tick at least one solver.")
         else:
-            self._session.runner.stop()  # it would take cores from the timings
+            runner = self._session.runner
+            runner.stop()  # it would take cores from the timings
             self._clear()
-            self._worker.start(self._job(self._session.problem(), chosen))
+            compiling = runner.warm_up.compiling
+            self.status.setText("Compiling the solvers, this once…" if compiling else "Starting…")
+            job = self._job(self._session.problem(), chosen)
+            self._worker.start(partial(_in_turn, runner.warm_up.wait_steps, job))
 
     def _on_event(self, event: Any) -> None:
         if isinstance(event, Tick):
             self.progress.setValue(round(event.share * _PROGRESS_NOTCHES))
             self.status.setText(f"Running {CONTENDERS[event.solver]}…")
-        self._receive(event)
+        if event is not None:
+            self._receive(event)
 
     def _on_opened(self) -> None:
         self.stop()
         self.status.clear()
+        self.damage.clear()
         self._clear()
 
     def _enable(self) -> None:
@@ -136,3 +152,8 @@ class LabDialog(QDialog):
         self.stop_button.setEnabled(self.running)
         self.progress.setVisible(self.running)
         self.progress.setValue(0)
+
+
+def _in_turn(*jobs: Job) -> Generator[Any, None, None]:
+    for job in jobs:
+        yield from job()

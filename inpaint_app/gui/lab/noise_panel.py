@@ -7,7 +7,7 @@ import numpy as np
 from PySide6.QtCore import QSignalBlocker
 from PySide6.QtWidgets import QCheckBox, QFormLayout, QSpinBox, QWidget
 
-from inpaint_app.core.damage.noise import MAX_SEED
+from inpaint_app.core.damage.noise import MAX_SEED, NoiseSettings
 from inpaint_app.core.editing.document import Use
 from inpaint_app.core.lab.table_one import table_one_mask, table_one_noise, table_one_settings
 from inpaint_app.gui.controls import button, describe, heading
@@ -36,7 +36,10 @@ class NoisePanel(QWidget):
         self._worker.finished.connect(self._apply_table_one)
         self._worker.failed.connect(session.fail)
         self._build()
-        session.opened.connect(self._worker.cancel)
+        self._followed = self._active_noise()
+        session.opened.connect(self._on_opened)
+        session.use_changed.connect(self._follow_noise)
+        session.noise_changed.connect(self._follow_noise)
         session.noise_changed.connect(self._refresh)
         self._refresh()
 
@@ -54,7 +57,7 @@ class NoisePanel(QWidget):
         self.per_channel = describe(QCheckBox("Hit single channels"), "Hit single channels", tip)
         self.per_channel.clicked.connect(lambda ticked: self._change("per_channel", ticked))
         tip = "The same seed gives the same noise and the same random holes."
-        self.seed = describe(QSpinBox(maximum=MAX_SEED, keyboardTracking=False), "Seed", tip)
+        self.seed = describe(QSpinBox(maximum=MAX_SEED), "Seed", tip)
         self.seed.valueChanged.connect(partial(self._change, "seed"))
         self.random_damage = RandomDamagePanel(self._session)
         self.rank_cut = RankCutPanel(self._session)
@@ -73,10 +76,24 @@ class NoisePanel(QWidget):
         form.addRow(self.random_damage)
 
     def _change(self, name: str, value: float) -> None:
-        session, was_noisy = self._session, self._session.noise.is_noisy
-        session.set_noise(replace(session.noise, **{name: value}))
-        if session.noise.is_noisy != was_noisy:  # or a run would leave the new noise in place
-            session.set_settings(replace(session.settings, denoise=not was_noisy))
+        self._session.set_noise(replace(self._session.noise, **{name: value}))
+
+    def _on_opened(self) -> None:
+        self._worker.cancel()
+        self._followed = self._active_noise()
+
+    def _active_noise(self) -> NoiseSettings:
+        return self._session.noise if self._session.use is Use.EXPERIMENT else NoiseSettings()
+
+    def _follow_noise(self) -> None:
+        """The solver removes noise while there is some, and takes its rank from the cut."""
+        former, noise, settings = self._followed, self._active_noise(), self._session.settings
+        self._followed = noise
+        if noise.is_noisy != former.is_noisy:
+            settings = replace(settings, denoise=noise.is_noisy)
+        if (settings.rank or 0) == former.cut_rank:  # a rank that was set apart stays
+            settings = replace(settings, rank=noise.cut_rank or None)
+        self._session.set_settings(settings)
 
     def _refresh(self) -> None:
         noise = self._session.noise
@@ -96,4 +113,6 @@ class NoisePanel(QWidget):
             session.set_noise(noise)
             session.replace_mask(mask, "The paper’s experiment")
         session.set_settings(replace(table_one_settings(noise), grain=session.settings.grain))
-        session.notify("Run HQ-ASD, then pick ASD and run again: only the loss differs.")
+        session.notify(
+            "Press Run for the robust loss. Then pick ASD, which is least squares, and run again."
+        )

@@ -43,6 +43,7 @@ class OptionForm(QWidget):
         self.complaint = QLabel(self, wordWrap=True, textFormat=Qt.TextFormat.PlainText)
         form = QFormLayout(self)
         form.setContentsMargins(0, 0, 0, 0)
+        form.setVerticalSpacing(2)
         for option in options:
             editor = self.editors[option.name]
             editor.setAccessibleName(option.label)

@@ -20,7 +20,6 @@ class PercentField(QWidget):
         self.slider.setMinimumWidth(50)
         self.box = describe(QDoubleSpinBox(suffix="%", decimals=1), name, tip)
         self.box.setMaximum(100 * largest)
-        self.box.setKeyboardTracking(False)
         self.box.setButtonSymbols(QAbstractSpinBox.ButtonSymbols.NoButtons)
         self.box.setAlignment(Qt.AlignmentFlag.AlignRight)
         self.box.setFixedWidth(self.box.fontMetrics().horizontalAdvance("100.0%") + 12)
@@ -39,7 +38,8 @@ class PercentField(QWidget):
         """Show a value without emitting `changed`."""
         with QSignalBlocker(self.slider), QSignalBlocker(self.box):
             self.slider.setValue(round(_NOTCHES * fraction / self._reach))
-            self.box.setValue(100 * fraction)
+            if fraction != self.value():  # or it would rewrite a number that is being typed
+                self.box.setValue(100 * fraction)
 
     def _on_slider(self, notch: int) -> None:
         self.box.setValue(100 * self._reach * notch / _NOTCHES)

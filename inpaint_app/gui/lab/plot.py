@@ -11,6 +11,7 @@ from PySide6.QtSvg import QSvgGenerator
 from PySide6.QtWidgets import QVBoxLayout, QWidget
 
 from inpaint_app.core.lab.trial import CONTENDERS
+from inpaint_app.gui.controls import hint_label
 from solvers import METHODS
 
 # Distinct on light and on dark, and for the commoner kinds of colour blindness.
@@ -19,7 +20,8 @@ _COLOURS = (
     *("#d66aa8", "#4fbfd0", "#8fa83a", "#b07850", "#8c8c8c"),
 )
 _REDRAW_MILLISECONDS = 60
-_LEGEND_ENTRY_WIDTH = 120
+_LEGEND_SAMPLE_WIDTH = 36
+_LEGEND_ROW = 20
 _SAVED_SIZE = QSize(720, 450)
 
 
@@ -32,6 +34,7 @@ class Line:
     points: Sequence[tuple[float, float]]
     solver: str | None = None  # names the line and sets its look
     marked: bool = False
+    remark: str = ""  # follows the name in the legend
 
 
 @dataclass
@@ -41,6 +44,7 @@ class Chart:
     lines: list[Line] = field(default_factory=list)
     log_y: bool = False
     x_mark: float | None = None  # a vertical rule
+    when_empty: str = ""  # stands in for the axes while there is no line
 
 
 class Plot(QWidget):
@@ -49,6 +53,7 @@ class Plot(QWidget):
     def __init__(self, name: str, parent: QWidget | None = None) -> None:
         super().__init__(parent, accessibleName=name)
         self._make_chart: Callable[[], Chart] = Chart
+        self._density = 0  # pixels to a point, if not the screen's; pens do not scale with it
         self._timer = QTimer(self, singleShot=True, interval=_REDRAW_MILLISECONDS)
         self._timer.timeout.connect(self._redraw)
         self._view = pg.PlotWidget(self, enableMenu=False)
@@ -58,14 +63,18 @@ class Plot(QWidget):
         self._item.setMouseEnabled(False, False)
         self._item.hideButtons()
         self._item.showGrid(True, True, 0.15)
-        self._item.layout.setContentsMargins(2, 8, 10, 2)
+        self._item.layout.setContentsMargins(6, 8, 10, 4)
         self._curves: list[pg.PlotDataItem] = []
         self._rule = pg.InfiniteLine()
         self._item.addItem(self._rule, ignoreBounds=True)
-        self._legend = pg.LegendItem(verticalSpacing=-6)
+        self._legend = pg.LegendItem(horSpacing=2, verSpacing=-4, frame=False)
+        self._legend.layout.setContentsMargins(6, 0, 0, 0)
         self._legend.setEnabled(False)  # a click would hide a line, and a drag move the legend
         self._item.layout.addItem(self._legend, 4, 0, 1, 3)  # below, where it hides no line
         self._legend_key: object = None
+        self.hint = hint_label()
+        self.hint.setAlignment(Qt.AlignmentFlag.AlignCenter)
+        QVBoxLayout(self._view).addWidget(self.hint)
         layout = QVBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
         layout.addWidget(self._view)
@@ -94,10 +103,14 @@ class Plot(QWidget):
     def _redraw(self) -> None:
         chart, palette = self.chart, self.palette()
         ink = palette.color(QPalette.ColorRole.Text)
+        self._item.setVisible(bool(chart.lines))
+        self.hint.setText(chart.when_empty)
+        self.hint.setVisible(not chart.lines)
         self._view.setBackground(palette.color(QPalette.ColorRole.Base))
         for side, label in (("bottom", chart.x_label), ("left", chart.y_label)):
             axis = self._item.getAxis(side)
             axis.enableAutoSIPrefix(False)
+            axis.setStyle(maxTickLevel=1)
             axis.setPen(palette.color(QPalette.ColorRole.PlaceholderText))
             axis.setTextPen(ink)
             axis.setLabel(label)
@@ -122,7 +135,9 @@ class Plot(QWidget):
         curve.setData(
             [x for x, _ in points],
             [y for _, y in points],
-            pen=pg.mkPen(colour, width=2, style=style),
+            pen=pg.mkPen(
+                colour, width=2 * (self._density or self.devicePixelRatioF()), style=style
+            ),
             symbol="o" if line.marked or len(points) == 1 else None,
             symbolSize=7,
             symbolBrush=colour,
@@ -130,21 +145,30 @@ class Plot(QWidget):
         )
 
     def _name_lines(self, chart: Chart, ink: QColor) -> None:
-        named = [line.solver for line in chart.lines]
-        columns = max(self.width() // _LEGEND_ENTRY_WIDTH, 1)
-        if (named, columns, ink) != self._legend_key:
-            self._legend_key = (named, columns, ink)
+        names = {
+            curve: f"{CONTENDERS[line.solver]} {line.remark}".strip()
+            for curve, line in zip(self._curves, chart.lines, strict=True)
+            if line.solver
+        }
+        widest = max(map(self.fontMetrics().horizontalAdvance, names.values()), default=0)
+        columns = max(min(self.width() // (widest + _LEGEND_SAMPLE_WIDTH), len(names)), 1)
+        if (list(names), columns, ink) != self._legend_key:
+            self._legend_key = (list(names), columns, ink)
             self._legend.clear()
             self._legend.columnCount = columns
             self._legend.setLabelTextColor(ink)
-            for curve, solver in zip(self._curves, named, strict=True):
-                if solver:
-                    self._legend.addItem(curve, CONTENDERS[solver])
+            for curve, name in names.items():
+                self._legend.addItem(curve, name)
+            self._legend.setFixedHeight(_LEGEND_ROW * math.ceil(len(names) / columns))
+        for (_, label), name in zip(self._legend.items, names.values(), strict=True):
+            if label.text != name:
+                label.setText(name)
 
 
 def render_chart(chart: Chart, suffix: str) -> bytes:
     """The chart as an SVG or PNG file, black on white whatever the theme."""
-    plot = Plot("Saved plot")
+    plot, is_svg = Plot("Saved plot"), suffix.lower() == ".svg"
+    plot._density = 1 if is_svg else 2
     palette = QPalette(QColor("white"))
     palette.setColor(QPalette.ColorRole.PlaceholderText, QColor("gray"))
     plot.setPalette(palette)
@@ -153,22 +177,25 @@ def render_chart(chart: Chart, suffix: str) -> bytes:
     plot.show_chart(lambda: chart)
     plot.show()
     plot._redraw()
-    plot.grab()  # the axes learn their widths by being painted
+    for _ in range(2):  # the axes learn their sizes by being painted
+        plot._item.layout.activate()
+        plot.grab()
+    plot._item.layout.activate()
     buffer = QBuffer()
     buffer.open(QBuffer.OpenModeFlag.WriteOnly)
-    if suffix.lower() == ".svg":
+    if is_svg:
         svg = QSvgGenerator()
         svg.setOutputDevice(buffer)
+        svg.setTitle(f"{chart.y_label} against {chart.x_label}")
         svg.setSize(_SAVED_SIZE)
         svg.setResolution(plot.logicalDpiX())
         svg.setViewBox(QRectF(plot.rect()))
         with QPainter(svg) as painter:
             plot._view.render(painter)
     else:
-        image = QImage(_SAVED_SIZE * 2, QImage.Format.Format_RGB32)
-        image.fill(QColor("white"))
-        with QPainter(image) as painter:
-            plot._view.render(painter)
+        image = QImage(_SAVED_SIZE * plot._density, QImage.Format.Format_RGB32)
+        image.setDevicePixelRatio(plot._density)
+        plot.render(image)
         image.save(buffer, "PNG")
     plot.deleteLater()
     return bytes(buffer.data().data())

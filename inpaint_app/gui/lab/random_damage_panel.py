@@ -12,6 +12,8 @@ from inpaint_app.gui.lab.percent_field import PercentField
 from inpaint_app.gui.session import Session
 from inpaint_app.gui.worker import Worker
 
+_SMALLEST_SHARE = 0.001  # an empty edit would leave the slider nothing to resize
+
 
 class RandomDamagePanel(QWidget):
     """The slider resizes the damage just added, until something else is edited."""
@@ -62,9 +64,7 @@ class RandomDamagePanel(QWidget):
         # The first click gives what `inpaint damage` gives with this seed; later ones, new holes.
         kind = self.kind.currentData()
         seed = self._session.noise.seed + self._draws[kind] - 1
-        share = max(
-            self.share.value(), 0.001
-        )  # an empty edit would leave the slider nothing to hold
+        share = max(self.share.value(), _SMALLEST_SHARE)
         self._worker.start(partial(random_mask, kind, self._session.shape, share, seed))
 
     def _mark(self, mask: np.ndarray) -> None:

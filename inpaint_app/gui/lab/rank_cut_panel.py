@@ -29,10 +29,10 @@ class RankCutPanel(QWidget):
         self._worker.failed.connect(session.fail)
         tip = "Replace the picture by its best low-rank approximation, as the paper does."
         self.cut = describe(QCheckBox("Cut to rank"), "Cut to a rank first", tip)
-        self.rank = describe(QSpinBox(minimum=1, keyboardTracking=False), "Rank of the cut", tip)
+        self.rank = describe(QSpinBox(minimum=1), "Rank of the cut", tip)
         self.plot = Plot("Singular values")
         self.plot.setToolTip("The picture’s singular values. The cut drops those past the rule.")
-        self.plot.setFixedHeight(130)
+        self.plot.setFixedHeight(115)
         self.plot.hide()
         self.cut.clicked.connect(self._edited)
         self.rank.valueChanged.connect(self._edited)
@@ -54,13 +54,8 @@ class RankCutPanel(QWidget):
         self._refresh()
 
     def _edited(self) -> None:
-        session = self._session
-        former, rank = session.noise.cut_rank, self.rank.value() if self.cut.isChecked() else 0
-        session.set_noise(replace(session.noise, cut_rank=rank))
-        if (
-            session.settings.rank or 0
-        ) == former:  # the solver's rank follows, until it is set apart
-            session.set_settings(replace(session.settings, rank=rank or None))
+        rank = self.rank.value() if self.cut.isChecked() else 0
+        self._session.set_noise(replace(self._session.noise, cut_rank=rank))
 
     def _refresh(self) -> None:
         session, rank = self._session, self._session.noise.cut_rank

@@ -32,6 +32,7 @@ class ResultsTable(QTableWidget):
         describe(self, "Results")
         self.setHorizontalHeaderLabels(HEADINGS)
         self.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Stretch)
+        self.horizontalHeader().setSectionResizeMode(0, QHeaderView.ResizeMode.ResizeToContents)
         self.verticalHeader().hide()
         self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 8)
         self.setEditTriggers(QTableWidget.EditTrigger.NoEditTriggers)
@@ -40,6 +41,12 @@ class ResultsTable(QTableWidget):
         self.setTabKeyNavigation(False)
         self.setSortingEnabled(True)
         self.sortByColumn(HEADINGS.index("PSNR (dB)"), Qt.SortOrder.DescendingOrder)
+
+    def start(self, *, scored: bool) -> None:
+        """Empty the table. A really damaged picture gets no columns for scores."""
+        self.setRowCount(0)
+        for heading in ("PSNR (dB)", "SSIM"):
+            self.setColumnHidden(HEADINGS.index(heading), not scored)
 
     def add(self, entry: Entry) -> None:
         name = QTableWidgetItem(entry.label)

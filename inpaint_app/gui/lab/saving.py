@@ -18,9 +18,9 @@ CSV = "CSV table (*.csv)"
 
 
 class Saver(QObject):
-    def __init__(self, session: Session, owner: QWidget) -> None:
+    def __init__(self, session: Session, owner: QWidget, say: Callable[[str], None]) -> None:
         super().__init__(owner)
-        self._session, self._owner = session, owner
+        self._session, self._owner, self._say = session, owner, say
 
     def save(self, title: str, ending: str, filters: str, write: Callable[..., object]) -> None:
         """`write(path, overwrite=True)` runs in a thread."""
@@ -34,7 +34,7 @@ class Saver(QObject):
 
     def _write(self, path: Path, write: Callable[..., object]) -> None:
         worker = Worker(self)  # one each, since a worker's next job would cancel this one
-        worker.finished.connect(lambda _: self._session.say(f"Saved {path.name}."))
+        worker.finished.connect(lambda _: self._say(f"Saved {path.name}."))
         worker.failed.connect(lambda text: show_error(self._owner, text))
         worker.start(partial(write, path, overwrite=True))
 

@@ -1,19 +1,21 @@
 """Several solvers on the same damage: curves, a table and thumbnails."""
 
+import math
 from collections.abc import Sequence
 from functools import partial
 
 from PIL.ImageQt import toqpixmap
 from PySide6.QtCore import QSize, Qt
 from PySide6.QtGui import QIcon
-from PySide6.QtWidgets import QComboBox, QGridLayout, QListWidget, QListWidgetItem, QWidget
+from PySide6.QtWidgets import QGridLayout, QListWidget, QListWidgetItem, QWidget
 
+from inpaint_app.core.damage.noise import NoiseSettings
 from inpaint_app.core.lab.observer import CurvePoint
 from inpaint_app.core.lab.reports import write_contact_sheet, write_table
 from inpaint_app.core.lab.shootout import Entry, shootout_steps
-from inpaint_app.core.lab.trial import Experiment, Tick, fair_settings
+from inpaint_app.core.lab.trial import Experiment, Tick, describe_damage, fair_settings
 from inpaint_app.gui.controls import button, column, describe
-from inpaint_app.gui.lab.curves import CURVES
+from inpaint_app.gui.lab.curves import CurveChooser
 from inpaint_app.gui.lab.lab_dialog import Job, LabDialog
 from inpaint_app.gui.lab.plot import Plot
 from inpaint_app.gui.lab.results_table import ResultsTable
@@ -22,6 +24,7 @@ from inpaint_app.gui.runner import Problem
 from inpaint_app.gui.session import Session
 
 _THUMBNAIL = QSize(196, 196)
+_TRIM = 40  # the gallery's margins and scroll bar
 _SOLVER = Qt.ItemDataRole.UserRole
 
 
@@ -39,10 +42,10 @@ class ShootoutDialog(LabDialog):
             self._build_results(), None, [self.save_table, self.save_plot, self.save_sheet]
         )
         self.resize(1100, 600)
+        session.use_changed.connect(self._on_opened)
 
     def _build_results(self) -> QWidget:
-        self.curve = describe(QComboBox(), "Curve", "What the plot shows.")
-        self.curve.addItems(list(CURVES))
+        self.curve = CurveChooser()
         self.curve.activated.connect(self._draw)
         self.plot = Plot("Curves of the solvers")
         self.table = ResultsTable()
@@ -53,7 +56,6 @@ class ShootoutDialog(LabDialog):
         gallery.setMovement(QListWidget.Movement.Static)
         gallery.setWrapping(False)
         gallery.setSpacing(4)
-        gallery.setFixedHeight(_THUMBNAIL.height() + self.fontMetrics().height() + 40)
         for chosen in (gallery.itemClicked, gallery.itemActivated):
             chosen.connect(lambda item: self._open(item.data(_SOLVER)))
         results = QWidget()
@@ -67,9 +69,15 @@ class ShootoutDialog(LabDialog):
         return results
 
     def _job(self, problem: Problem, solvers: Sequence[str]) -> Job:
-        assert problem.reference is not None
-        settings = fair_settings(problem.settings, self._session.noise)
-        self._experiment = Experiment(problem.source, problem.missing, problem.reference, settings)
+        noise = NoiseSettings() if problem.reference is None else self._session.noise
+        self._experiment = Experiment(
+            problem.source,
+            problem.missing,
+            problem.reference,
+            fair_settings(problem.settings, noise),
+            describe_damage(noise, problem.missing),
+        )
+        self.damage.setText(self._experiment.description)
         return partial(shootout_steps, self._experiment, solvers, self._session.icc_profile)
 
     def _receive(self, event: Tick | Entry) -> None:
@@ -85,13 +93,19 @@ class ShootoutDialog(LabDialog):
         if entry.thumbnail:
             icon = QIcon(toqpixmap(entry.thumbnail))
             icon.addPixmap(icon.pixmap(_THUMBNAIL), QIcon.Mode.Selected)  # or Qt would tint it
-            item = QListWidgetItem(icon, f"{entry.label}, {entry.psnr:.1f} dB", self.thumbnails)
+            score = "" if math.isnan(entry.psnr) else f", {entry.psnr:.1f} dB"
+            item = QListWidgetItem(icon, entry.label + score, self.thumbnails)
             item.setData(_SOLVER, entry.solver)
 
     def _clear(self) -> None:
         self.entries, self._runs, self._experiment = {}, {}, None
-        self.table.setRowCount(0)
+        scored = self._session.reference is not None
+        self.curve.offer(psnr=scored)
+        self.table.start(scored=scored)
         self.thumbnails.clear()
+        rows, columns = self._session.shape
+        picture = QSize(columns, rows).scaled(_THUMBNAIL, Qt.AspectRatioMode.KeepAspectRatio)
+        self.thumbnails.setFixedHeight(picture.height() + self.fontMetrics().height() + _TRIM)
         self._draw()
 
     def _summary(self) -> str:
@@ -101,7 +115,7 @@ class ShootoutDialog(LabDialog):
         return "Click a thumbnail to open that result in the window."
 
     def _draw(self) -> None:
-        self.plot.show_chart(partial(CURVES[self.curve.currentText()].chart, self._runs))
+        self.plot.show_chart(partial(self.curve.chart, self._runs))
         for export in (self.save_table, self.save_plot, self.save_sheet):
             export.setEnabled(bool(self.entries))
 
@@ -111,11 +125,12 @@ class ShootoutDialog(LabDialog):
             return
         if experiment.damaged is session.source and experiment.reference is session.reference:
             session.show_result(entry.pixels, entry.label, experiment.missing)
-            self.status.setText(f"The window shows the result of {entry.label}.")
-            if window := self.parentWidget():
-                window.activateWindow()
-        else:  # its scores would be taken against another reference
-            self.status.setText("The noise has changed since this shoot-out: start it again.")
+            session.notify(
+                f"This is the result of {entry.label}. Shoot-out brings the others back."
+            )
+            self.hide()  # it would cover the picture; a job that is running goes on
+        else:  # it is no result of what the window holds
+            self.status.setText("The picture has changed since this shoot-out: start it again.")
 
     def _save_table(self) -> None:
         write = partial(write_table, list(self.entries.values()))

@@ -17,6 +17,8 @@ from inpaint_app.gui.session import Session
 
 
 class SweepDialog(LabDialog):
+    _needs_reference = True
+
     def __init__(self, session: Session, parent: QWidget | None = None) -> None:
         super().__init__("Sweep", session, parent)
         self.results: list[SweepPoint] = []
@@ -64,6 +66,7 @@ class SweepDialog(LabDialog):
             self.end.value() / 100,
             self.points.value(),
         )
+        self.damage.setText(sweep.description)
         return partial(sweep_steps, sweep, solvers)
 
     def _receive(self, event: Tick | SweepPoint) -> None:
@@ -91,7 +94,8 @@ class SweepDialog(LabDialog):
         for result in self.results:
             points.setdefault(result.solver, []).append((100 * result.level, result.psnr))
         lines = [Line(pairs, solver, marked=True) for solver, pairs in points.items()]
-        return Chart(f"{AXES[self._swept].label} (%)", "PSNR (dB)", lines)
+        hint = "Press Start to run each ticked solver at each level of damage."
+        return Chart(f"{AXES[self._swept].label} (%)", "PSNR (dB)", lines, when_empty=hint)
 
     def _save_table(self) -> None:
         write = partial(write_sweep, self._swept, list(self.results))

@@ -12,7 +12,7 @@ from inpaint_app.gui.controls import describe, hint_label, row
 from inpaint_app.gui.runner import Measure, Problem
 from inpaint_app.gui.session import Session
 from inpaint_app.gui.worker import Worker
-from solvers import Result
+from solvers import METHODS, Result
 
 ESTIMATE, ERROR, WEIGHTS = "Estimate", "Error", "Weights"
 _TIPS = {
@@ -20,8 +20,14 @@ _TIPS = {
     ERROR: "Show how far each pixel is from the clean picture. Only an experiment has one.",
     WEIGHTS: "Show how much the solver trusts each pixel.",
 }
-_KEYS = {ERROR: "Black is exact; yellow is far off.", WEIGHTS: "Red: outliers found. Blue: holes."}
+_KEYS = {
+    ESTIMATE: "",
+    ERROR: "Black is exact; yellow is far off.",
+    WEIGHTS: "Red: outliers found. Blue: holes.",
+}
+_EQUAL_WEIGHTS = "Least squares trusts outliers too."
 _NO_WEIGHTS = "Run a solver to see its weights."
+_LEAST_SQUARES = {name for name, method in METHODS.items() if not method.robust}
 _SHORTEST_PAUSE = 0.08  # seconds between live frames
 _PAUSE_PER_FRAME_TIME = 4  # so that drawing takes at most a fifth of a run
 _LARGEST_KEPT_RUN = 16_000_000  # values; a larger solver's state is too big to keep for its weights
@@ -94,7 +100,7 @@ class ViewChooser(QWidget):
     def _on_use(self) -> None:
         self.buttons[ERROR].setEnabled(self._session.reference is not None)
         self.choose(ESTIMATE)
-        self._explain(_KEYS.get(self._view, ""))
+        self._explain(_KEYS[ESTIMATE])
 
     def _prepare(self, problem: Problem) -> Measure:
         self._watch = _Watch(problem, self._view)
@@ -118,7 +124,8 @@ class ViewChooser(QWidget):
     def _draw(self) -> None:
         session, watch = self._session, self._watch
         self._worker.cancel()
-        self._explain(_KEYS.get(self._view, ""))
+        trusting = watch and watch.problem.settings.solver in _LEAST_SQUARES
+        self._explain(_EQUAL_WEIGHTS if trusting and self._view == WEIGHTS else _KEYS[self._view])
         if watch:
             watch.view = self._view
         if self._view == ESTIMATE:
@@ -126,7 +133,8 @@ class ViewChooser(QWidget):
         elif session.runner.running:
             return  # its next step draws the view
         elif self._view == ERROR and session.reference is not None:
-            self._worker.start(partial(error_map, session.reference, session.scene.picture))
+            holes = None if session.result else session.mask.copy()
+            self._worker.start(partial(error_map, session.reference, session.scene.picture, holes))
         elif watch and (result := watch.result):
             self._worker.start(lambda: weight_map(result.weights, watch.problem.missing))
         else:

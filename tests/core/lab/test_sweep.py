@@ -20,7 +20,7 @@ def points_of(sweep, *solvers):
 
 def test_outliers_part_the_robust_solver_from_least_squares(sweep):
     psnr = {(point.solver, point.level): point.psnr for point in points_of(sweep, "hq-asd", "asd")}
-    assert abs(psnr["hq-asd", 0] - psnr["asd", 0]) < 5
+    assert min(psnr["hq-asd", 0], psnr["asd", 0]) > 33
     assert psnr["hq-asd", 0.2] > psnr["asd", 0.2] + 10
 
 
