@@ -42,5 +42,9 @@ def run(path: Path | None = None) -> int:
 def _report(kind: type[BaseException], error: BaseException, trace: TracebackType | None) -> None:
     """A fault in a slot. One that recurs while its message is up is only logged."""
     text = explain(error)
-    if not QApplication.activeModalWidget():
-        QTimer.singleShot(0, lambda: QApplication.activeModalWidget() or show_error(None, text))
+
+    def show() -> None:
+        if not QApplication.activeModalWidget():
+            show_error(QApplication.activeWindow(), text)
+
+    QTimer.singleShot(0, show)  # the fault may have come in the middle of painting

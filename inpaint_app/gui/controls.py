@@ -44,7 +44,7 @@ def button(text: str, icon_name: str, tip: str, slot: Callable[[], object]) -> Q
 
 def tool_button(action: QAction, style: Qt.ToolButtonStyle = ICON_BESIDE) -> QToolButton:
     """A flat button that follows an action."""
-    flat = QToolButton(toolButtonStyle=style, autoRaise=True, focusPolicy=Qt.FocusPolicy.TabFocus)
+    flat = QToolButton(toolButtonStyle=style, autoRaise=True)
     flat.setDefaultAction(action)
     flat.setAccessibleName(action.iconText())
     return flat
@@ -54,7 +54,8 @@ class ActionButton(QPushButton):
     """Follows an action. A primary one is the next thing to press, and has the accent colour."""
 
     def __init__(self, action: QAction, *, primary: bool = False) -> None:
-        super().__init__(action.iconText(), focusPolicy=Qt.FocusPolicy.TabFocus)
+        super().__init__(action.iconText())
+        self.setFocusPolicy(Qt.FocusPolicy.TabFocus)  # a click leaves the keys with the canvas
         self._action = action
         describe(self, action.iconText(), action.toolTip())
         self.set_primary(primary)
@@ -136,7 +137,8 @@ class SliderField(QWidget):
         super().__init__()
         self.slider = describe(QSlider(Qt.Orientation.Horizontal), name, tip)
         self.slider.setRange(minimum, reach or maximum)
-        self.box = describe(QSpinBox(suffix=suffix, keyboardTracking=False), name, tip)
+        self.box = describe(QSpinBox(suffix=suffix), name, tip)
+        self.box.setKeyboardTracking(False)
         self.box.setRange(minimum, maximum)
         self.set_value(value)
         self.slider.valueChanged.connect(self.box.setValue)

@@ -123,8 +123,10 @@ class PictureLayer(_Layer):
         image = self._sampled(tile.box, max(1, tile.step // 2))
         if tile.step == 1:
             return image
+        height, width = (math.ceil(side / tile.step) for side in tile.box.shape)
         return image.scaled(
-            *(math.ceil(side / tile.step) for side in reversed(tile.box.shape)),
+            width,
+            height,
             Qt.AspectRatioMode.IgnoreAspectRatio,
             Qt.TransformationMode.SmoothTransformation,
         )

@@ -39,8 +39,14 @@ class Autosave(QObject):
         self._worker = Worker(self)
         self._worker.failed.connect(self._on_failure)
         self._timer = QTimer(self, singleShot=True)
-        self._timer.timeout.connect(self._save)
+        self._timer.timeout.connect(self.save)
         projects.state_changed.connect(self._follow)
+
+    def save(self) -> None:
+        if self._worker.busy:
+            self._timer.start()
+        else:
+            self._worker.start(partial(self._write, self._session.document.snapshot(), self.path))
 
     def close(self) -> None:
         """The user has saved or discarded the work."""
@@ -99,12 +105,6 @@ class Autosave(QObject):
         elif not self._timer.isActive():
             delay = _LEAST_DELAY + self._session.document.pixels.nbytes / _BYTES_PER_SECOND
             self._timer.start(round(1000 * min(delay, _LONGEST_DELAY)))
-
-    def _save(self) -> None:
-        if self._worker.busy:
-            self._timer.start()
-        else:
-            self._worker.start(partial(self._write, self._session.document.snapshot(), self.path))
 
     def _write(self, document: Document, path: Path) -> Generator[None, None, None]:
         with naming(self._folder, "write"):

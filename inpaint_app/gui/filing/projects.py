@@ -69,9 +69,8 @@ class Projects(QObject):
 
     def open_sample(self, sample: Sample) -> None:
         advice = "The damage is already marked in colour. Press Run to repair it."
-        self.load(
-            sample.title, sample.open, lambda: sample.mask_name and self._session.notify(advice)
-        )
+        advise = partial(self._session.notify, advice) if sample.mask_name else None
+        self.load(sample.title, sample.open, advise)
 
     def open_data(self, data: QMimeData | None) -> None:
         """What was pasted or dropped: a file, or a picture itself."""

@@ -6,6 +6,7 @@ from PySide6.QtWidgets import QWidget
 
 from inpaint_app.core.samples import SAMPLES
 from inpaint_app.gui import preferences
+from inpaint_app.gui.batch.dialog import BatchDialog
 from inpaint_app.gui.filing.autosave import Autosave
 from inpaint_app.gui.filing.exchange import Exchange
 from inpaint_app.gui.filing.projects import Projects
@@ -85,8 +86,6 @@ class FileMenu(Menu):
         self.recent.addAction("Clear the list", partial(preferences.set_recent_files, []))
 
     def _open_batch(self) -> None:
-        from inpaint_app.gui.batch import BatchDialog
-
         dialog = BatchDialog(self._session.settings, self._window)
         dialog.exec()
         dialog.deleteLater()

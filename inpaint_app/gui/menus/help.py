@@ -49,7 +49,8 @@ class ShortcutsDialog(QDialog):
         super().__init__(window)
         self.setWindowTitle("Shortcuts")
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-        self.tree = describe(QTreeWidget(columnCount=2, headerHidden=True), "Shortcuts")
+        self.tree = describe(QTreeWidget(columnCount=2), "Shortcuts")
+        self.tree.setHeaderHidden(True)
         self._add_group("On the picture", GESTURES)
         for menu in window.findChildren(Menu):
             self._add_group(menu.menuAction().iconText(), _shortcuts(menu))

@@ -24,7 +24,7 @@ class LabMenu(Menu):
         self._dialogs: dict[DialogKind, QDialog] = {}
         self.add(
             "Set up the &paper’s experiment",
-            lambda: run.choose_use(Use.EXPERIMENT) and noise_panel.set_up_table_one(),
+            lambda: noise_panel.set_up_table_one() if run.choose_use(Use.EXPERIMENT) else None,
             icon_name="school",
             tip="Damage this picture as in the paper’s Table I",
         )

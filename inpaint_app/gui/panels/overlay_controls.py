@@ -15,7 +15,8 @@ class OverlayControls(QWidget):
         self._stack = stack
         self._swatch = describe(QToolButton(), "Overlay colour", "The colour that shows the mask.")
         self._swatch.clicked.connect(self._choose_colour)
-        opacity = QSlider(Qt.Orientation.Horizontal, minimum=10, maximum=100)
+        opacity = QSlider(Qt.Orientation.Horizontal)
+        opacity.setRange(10, 100)
         describe(opacity, "Overlay opacity", "How much the mask hides what is under it.")
         opacity.setValue(stack.opacity_percent)
         opacity.valueChanged.connect(stack.set_opacity)

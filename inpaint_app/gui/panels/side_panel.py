@@ -23,7 +23,8 @@ class SidePanel(QWidget):
 
     def __init__(self) -> None:
         super().__init__()
-        self._scroller = QScrollArea(widgetResizable=True, frameShape=QFrame.Shape.NoFrame)
+        self._scroller = QScrollArea(widgetResizable=True)
+        self._scroller.setFrameShape(QFrame.Shape.NoFrame)
         self._scroller.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self._scroller.setWidget(body := QWidget())
         head, foot = QWidget(), QWidget()

@@ -15,11 +15,12 @@ class Banner(QFrame):
     """It floats, since a picture that moved to make room would slip from under the brush."""
 
     def __init__(self, canvas: QWidget) -> None:
-        super().__init__(canvas, objectName="banner")
+        super().__init__(canvas)
+        self.setObjectName("banner")
         self._canvas = canvas
         self.label = plain_label()
-        dismiss = describe(QToolButton(icon=icon("close")), "Dismiss the notice")
-        dismiss.setAutoRaise(True)
+        dismiss = describe(QToolButton(autoRaise=True), "Dismiss the notice")
+        dismiss.setIcon(icon("close"))
         dismiss.clicked.connect(self.hide)
         layout = QHBoxLayout(self)
         layout.setContentsMargins(12, 5, 5, 5)

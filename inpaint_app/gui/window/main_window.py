@@ -42,7 +42,9 @@ _FIRST_SIZE = QSize(1400, 860)
 
 class MainWindow(QMainWindow):
     def __init__(self, theme: Theme) -> None:
-        super().__init__(acceptDrops=True, windowTitle="Inpaint")
+        super().__init__()
+        self.setWindowTitle("Inpaint")
+        self.setAcceptDrops(True)
         self.session = session = Session(self)
         self.projects = Projects(session, self)
         self.exchange = Exchange(session, self.projects.writer, self)

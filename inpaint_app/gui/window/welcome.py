@@ -38,7 +38,8 @@ class Welcome(QWidget):
         layout.addWidget(page, 1, Qt.AlignmentFlag.AlignVCenter)
 
     def _drop_zone(self, open_action: QAction) -> QWidget:
-        zone = QFrame(objectName="drop-zone")
+        zone = QFrame()
+        zone.setObjectName("drop-zone")
         logo = plain_label()
         logo.setPixmap(application_icon().pixmap(72))
         choose = ActionButton(open_action, primary=True)
@@ -60,21 +61,25 @@ class Welcome(QWidget):
         buttons = []
         for path in preferences.recent_files()[:_RECENT_COUNT]:
             name = self.fontMetrics().elidedText(path.name, Qt.TextElideMode.ElideMiddle, 170)
-            link = describe(QToolButton(text=plain_menu_text(name)), path.name, str(path))
+            link = describe(QToolButton(), path.name, str(path))
+            link.setText(plain_menu_text(name))
             link.clicked.connect(partial(self._projects.open_path, path))
             buttons.append(link)
         return buttons
 
     def _sample_button(self, sample: Sample) -> QToolButton:
-        size = 2 * _THUMBNAIL  # sharp on a dense screen
+        size = _THUMBNAIL * 2  # sharp on a dense screen
         picture = QPixmap(str(sample.path)).scaled(
             size,
             Qt.AspectRatioMode.KeepAspectRatioByExpanding,
             Qt.TransformationMode.SmoothTransformation,
         )
-        picture = picture.copy((picture.width() - size.width()) // 2, 0, *size.toTuple())
-        choice = QToolButton(text=sample.title, icon=QIcon(picture), toolButtonStyle=ICON_ABOVE)
+        picture = picture.copy(
+            (picture.width() - size.width()) // 2, 0, size.width(), size.height()
+        )
+        choice = QToolButton(toolButtonStyle=ICON_ABOVE, autoRaise=True)
+        choice.setText(sample.title)
+        choice.setIcon(QIcon(picture))
         choice.setIconSize(_THUMBNAIL)
-        choice.setAutoRaise(True)
         choice.clicked.connect(partial(self._projects.open_sample, sample))
         return describe(choice, sample.title, sample.credit)

@@ -1,0 +1,192 @@
+"""How fluid the real window is on a 24 MP, 16-bit scan: frame times, stalls and response times.
+
+Exits with 1 if a figure misses its target. QT_QPA_PLATFORM=offscreen runs it with no display.
+"""
+
+import argparse
+import csv
+import os
+import sys
+import tempfile
+import threading
+from collections.abc import Callable, Iterator
+from functools import partial
+from pathlib import Path
+from time import perf_counter
+from typing import NamedTuple
+from unittest.mock import patch
+
+import numpy as np
+from PySide6.QtCore import QRectF, Qt, QTimer
+from PySide6.QtGui import QImage, QPainter
+from PySide6.QtWidgets import QApplication, QFileDialog
+
+from inpaint_app.core.editing.selections import stroke
+from inpaint_app.core.files import Picture, read_picture, write_mask, write_picture
+from inpaint_app.core.samples import SAMPLES
+from inpaint_app.gui.application import MainWindow, prepare
+from inpaint_app.gui.qimages import tinted
+from tests.gui.user import User
+
+SHAPE = 4000, 6000
+FRAME_TARGET, STALL_TARGET = 16, 100
+OUTPUT = Path("benchmark-results/fluidity.csv")
+
+
+class Figure(NamedTuple):
+    name: str
+    milliseconds: float
+    target: float | None = None
+
+
+def write_scan(folder: Path, scratches: int) -> None:
+    """A sample, enlarged and given grain, and the mask of its long scratches."""
+    rng = np.random.default_rng(0)
+    small = read_picture(SAMPLES[-1].path).pixels
+    pixels = (small * np.uint16(240)).repeat(10, axis=0).repeat(10, axis=1)
+    pixels += rng.integers(2000, size=pixels.shape, dtype=np.uint16)
+    mask = np.zeros(SHAPE, bool)
+    for start, end in rng.uniform(0, SHAPE[::-1], (scratches, 2, 2)):
+        for piece in stroke(tuple(start), tuple(end), 12):
+            box, covered = piece.clipped(SHAPE)
+            mask[box.slices] |= covered
+    pixels[mask] = 65535
+    write_picture(Picture(pixels), folder / "scan.tif")
+    write_mask(mask, folder / "mask.png")
+
+
+def timed(action: Callable[[], object]) -> float:
+    started = perf_counter()
+    action()
+    return 1000 * (perf_counter() - started)
+
+
+def frame(action: Callable[[], object]) -> float:
+    """From an event to the end of the painting that it causes."""
+    return timed(lambda: (action(), QApplication.processEvents()))
+
+
+def longest_stall(user: User, action: Callable[[], object]) -> float:
+    """The longest wait of a 1 ms timer, from an action until all that it started has ended."""
+    ticks = [perf_counter()]
+    timer = QTimer(interval=1, timerType=Qt.TimerType.PreciseTimer)
+    timer.timeout.connect(lambda: ticks.append(perf_counter()))
+    timer.start()
+    action()
+    user.settle()
+    timer.stop()
+    return 1000 * float(np.diff([*ticks, perf_counter()]).max())
+
+
+def plain_frame(user: User) -> None:
+    """The baseline: what a canvas without tiles does for a stroke, given the picture for free."""
+    screen = QImage(user.canvas.size(), QImage.Format.Format_RGB32)
+    with QPainter(screen) as painter:
+        painter.drawImage(
+            QRectF(screen.rect()), tinted(user.session.mask, user.canvas.stack.colour)
+        )
+
+
+def frames(user: User) -> Iterator[Figure]:
+    viewport = user.canvas.viewport
+    for view, reach in (("Fit", 1500), ("100%", 250)):
+        user.press(view)
+        user.settle()
+        turns = np.linspace(0, 6, 200)
+        path = np.column_stack([3000 + reach * np.cos(turns), 2000 + reach * np.sin(turns)])
+        user.mouse_down(path[0])
+        times = [frame(partial(user.mouse_move, point)) for point in path]
+        user.mouse_up(path[-1])
+        user.session.undo()
+        yield Figure(f"stroke frame, {view}: median", float(np.median(times)))
+        yield Figure(f"stroke frame, {view}: 99%", float(np.percentile(times, 99)), FRAME_TARGET)
+    yield Figure(
+        "stroke frame, without tiles", min(timed(partial(plain_frame, user)) for _ in "123")
+    )
+    user.press("Fit")
+    times = [frame(partial(viewport.zoom_by, factor)) for factor in [1.1] * 40 + [1 / 1.1] * 40]
+    yield Figure("zoom frame: median", float(np.median(times)))
+    yield Figure("zoom frame: longest", max(times), STALL_TARGET)
+
+
+def responses(user: User) -> Iterator[Figure]:
+    session = user.session
+
+    def preview() -> None:
+        marked = tuple(index[::5000] for index in probes)
+        user.press("Run")
+        user.wait_until(lambda: session.scene.picture[marked].min() < 65535)
+
+    def stop() -> None:
+        user.press("Stop")
+        user.wait_until(lambda: all(each.name != "worker" for each in threading.enumerate()))
+
+    probes = np.nonzero(session.mask)
+    yield Figure("Run to the first preview", timed(preview), 200)
+    later = perf_counter() + 0.5
+    user.wait_until(lambda: perf_counter() > later)
+    yield Figure("Stop to the end of the thread", timed(stop), 300)
+    session.undo()
+    user.press("Heal as I paint")
+    yield Figure("a dab, healed", timed(lambda: (user.click((900, 700)), user.settle())), 500)
+    user.press("Heal as I paint")
+
+
+def with_file(user: User, command: str, path: Path) -> None:
+    with patch.multiple(
+        QFileDialog,
+        getOpenFileName=lambda *_, **__: (str(path), ""),
+        getSaveFileName=lambda *_, **__: (str(path), ""),
+    ):
+        user.choose(command)
+
+
+def measure(user: User, folder: Path, formats: list[str]) -> Iterator[Figure]:
+    def stall(name: str, action: Callable[..., object], *arguments: object) -> Figure:
+        milliseconds = longest_stall(user, partial(action, *arguments))
+        return Figure(f"stall: {name}", milliseconds, STALL_TARGET)
+
+    yield stall("open", with_file, user, "Open…", folder / "scan.tif")
+    yield stall("import a mask", with_file, user, "Import mask…", folder / "mask.png")
+    yield from frames(user)
+    yield from responses(user)
+    yield stall("grow the mask", user.press, "Grow")
+    yield stall("solve", user.press, "Run")
+    for suffix in formats:
+        yield stall(f"export {suffix}", with_file, user, "Export picture…", folder / f"a.{suffix}")
+    yield stall("keep the result", user.press, "Keep result")
+    yield stall("autosave", user.window.autosave.save)
+    yield stall("save the project", with_file, user, "Save project", folder / "a.inpaint")
+    yield stall("undo the kept result", user.session.undo)
+    user.session.replace_mask(np.zeros(SHAPE, bool), "Clear")
+    user.press("Experiment")
+    yield stall("preview noise", user.window.noise_panel.levels["gaussian"].box.setValue, 5)
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--quick", action="store_true", help="three scratches, and no PNG export")
+    quick = parser.parse_args().quick
+    figures = []
+    with tempfile.TemporaryDirectory() as name:
+        os.environ["INPAINT_HOME"] = name
+        write_scan(Path(name), 3 if quick else 20)
+        user = User(MainWindow(prepare(QApplication([]))))
+        user.window.resize(1920, 1080)
+        user.window.show()
+        user.window.begin(None)
+        user.settle()
+        for figure in measure(user, Path(name), ["tif", "jpg"] + ([] if quick else ["png"])):
+            figures.append(figure)
+            target = f"(target {figure.target})" if figure.target else ""
+            print(f"{figure.name:36}{figure.milliseconds:8.1f} ms  {target}", flush=True)
+        with patch.object(user.window.projects, "may_leave"):
+            user.window.close()
+    OUTPUT.parent.mkdir(exist_ok=True)
+    with OUTPUT.open("w", newline="") as file:
+        csv.writer(file).writerows([Figure._fields, *figures])
+    return any(figure.target and figure.milliseconds > figure.target for figure in figures)
+
+
+if __name__ == "__main__":
+    sys.exit(main())
