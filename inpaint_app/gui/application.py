@@ -5,7 +5,7 @@ import sys
 from pathlib import Path
 from types import TracebackType
 
-from PySide6.QtCore import QTimer
+from PySide6.QtCore import Qt, QTimer
 from PySide6.QtWidgets import QApplication
 
 from inpaint_app import __version__
@@ -25,6 +25,8 @@ def prepare(application: QApplication) -> Theme:
     application.setApplicationVersion(__version__)
     application.setDesktopFileName("inpaint")
     application.setWindowIcon(application_icon())
+    # Merging mouse moves would cut the corners of a fast stroke.
+    application.setAttribute(Qt.ApplicationAttribute.AA_CompressHighFrequencyEvents, False)
     sys.setswitchinterval(_SWITCH_SECONDS)
     return Theme(application)
 
@@ -34,7 +36,7 @@ def run(path: Path | None = None) -> int:
     window = MainWindow(prepare(application))
     sys.excepthook = _report
     signal.signal(signal.SIGINT, signal.SIG_DFL)  # Qt's loop would swallow Ctrl-C
-    window.show()
+    window.show_as_before()
     QTimer.singleShot(0, window, lambda: window.begin(path))
     return application.exec()
 

@@ -28,7 +28,7 @@ QToolBar { border: 0; border-bottom: 1px solid palette(mid); padding: 3px 6px; s
 QToolBar::separator { background: palette(mid); width: 1px; margin: 5px 6px; }
 QStatusBar { border-top: 1px solid palette(mid); }
 QStatusBar::item { border: 0; }
-QSplitter::handle { background: palette(mid); }
+Workspace QSplitter::handle { background: palette(mid); }
 QToolButton { border: 1px solid palette(mid); border-radius: 5px; padding: 2px; }
 QPushButton { border: 1px solid palette(mid); border-radius: 5px; padding: 4px 8px; }
 QDialogButtonBox QPushButton { min-width: 4em; }

@@ -151,6 +151,7 @@ class Projects(QObject):
 
 
 def _remember(path: Path) -> None:
+    preferences.remember("folder", str(path.parent))
     preferences.set_recent_files([path, *preferences.recent_files()])
 
 

@@ -3,7 +3,7 @@
 from functools import partial
 from pathlib import Path
 
-from PySide6.QtCore import QByteArray, QSize
+from PySide6.QtCore import QByteArray, QSize, Qt
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QKeyEvent
 from PySide6.QtWidgets import QMainWindow
 
@@ -60,8 +60,14 @@ class MainWindow(QMainWindow):
         session.runner.started.connect(self.banner.hide)
         self._lay_out(theme)
         self.projects.state_changed.connect(lambda: self.setWindowTitle(self.projects.title))
+
+    def show_as_before(self) -> None:
         if not self.restoreGeometry(preferences.recall("window/geometry", QByteArray())):
-            self.resize(_FIRST_SIZE.boundedTo(self.screen().availableSize()))
+            room = self.screen().availableSize() * 0.95
+            self.resize(_FIRST_SIZE.boundedTo(room))
+            if self.size() != _FIRST_SIZE:
+                self.setWindowState(Qt.WindowState.WindowMaximized)
+        self.show()
 
     def begin(self, path: Path | None) -> None:
         """What waits until the window is on the screen."""
