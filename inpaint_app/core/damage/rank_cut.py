@@ -15,6 +15,7 @@ from inpaint_app.core.steps import Steps
 _EXACT_SIDE = 1024
 _SPARE_VECTORS = 30
 _POWER_PASSES = 3
+_NEGLIGIBLE = 1e-11  # of the largest eigenvalue
 
 
 def largest_rank(shape: tuple[int, ...]) -> int:
@@ -64,17 +65,25 @@ def _dominant_subspace(pixels: np.ndarray, size: int) -> Steps[tuple[np.ndarray,
     columns = pixels[0].size
     reduced = Draws(0, 0).normal((min(size, len(pixels), columns), columns))
     for done in range(_POWER_PASSES):
-        across = np.linalg.qr(reduced.T).Q
+        across = _orthonormal(reduced.T)
         images = []
         for band in bands:
             images.append(_rows(pixels, band) @ across)
             yield 0.9 * done / _POWER_PASSES
-        basis = np.linalg.qr(np.vstack(images)).Q
+        basis = _orthonormal(np.vstack(images))
         reduced = np.zeros_like(reduced)
         for band in bands:
             reduced += basis[band].T @ _rows(pixels, band)
             yield 0.9 * (done + 0.5) / _POWER_PASSES
     return basis, reduced
+
+
+def _orthonormal(columns: np.ndarray) -> np.ndarray:
+    """A basis of their span, padded with zeros. NumPy's QR would hold the GIL, and the window."""
+    precise = columns.astype(np.float64)
+    squares, vectors = np.linalg.eigh(precise.T @ precise)
+    lengths = np.sqrt(np.where(squares > _NEGLIGIBLE * squares[-1], squares, np.inf))
+    return (precise @ (vectors / lengths)).astype(np.float32)
 
 
 def _rows(pixels: np.ndarray, band: slice) -> np.ndarray:

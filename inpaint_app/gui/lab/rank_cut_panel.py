@@ -47,7 +47,7 @@ class RankCutPanel(QWidget):
 
     def _on_opened(self) -> None:
         self._worker.cancel()
-        self._pixels = None
+        self._pixels, self._values = None, np.empty(0)
         with QSignalBlocker(self.rank):
             self.rank.setMaximum(largest_rank(self._session.shape))
             self.rank.setValue(table_one_noise(self._session.shape, 0).cut_rank)
@@ -66,7 +66,8 @@ class RankCutPanel(QWidget):
             return
         with QSignalBlocker(self.rank):
             self.rank.setValue(rank)
-        if session.document.pixels is not self._pixels or rank > self._count:
+        stale = session.document.pixels is not self._pixels or rank > self._count
+        if stale and not session.preparing:  # the cut comes first
             self._pixels, self._count = session.document.pixels, max(_FEWEST_VALUES, rank * 3 // 2)
             self._values = np.empty(0)
             self._worker.start(partial(singular_value_steps, self._pixels, self._count))
@@ -76,5 +77,6 @@ class RankCutPanel(QWidget):
         self._values = values
         line = Line(list(enumerate(values.tolist(), start=1)))
         rule = self._session.noise.cut_rank
-        chart = Chart("Singular values, by rank", "", [line], log_y=True, x_mark=rule)
+        lines = [line] if len(values) else []
+        chart = Chart("Singular values, by rank", "", lines, True, rule, "Working…")
         self.plot.show_chart(lambda: chart)

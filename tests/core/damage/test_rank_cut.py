@@ -21,8 +21,11 @@ def test_the_cut_is_the_truncated_svd(photo, exact_side, monkeypatch):
     assert finish(singular_value_steps(pixels, 12)) == pytest.approx(values[:12], rel=1e-3)
 
 
-def test_a_flat_picture_is_its_own_cut():
-    assert finish(cut_steps(np.full((9, 7), 51, np.uint8), 5)) == pytest.approx(0.2, abs=1e-6)
+@pytest.mark.parametrize("rows", [9, 1100])
+@pytest.mark.parametrize("level", [0, 51])
+def test_a_flat_picture_is_its_own_cut(rows, level):
+    cut = finish(cut_steps(np.full((rows, 7), level, np.uint8), 5))
+    assert cut == pytest.approx(level / 255, abs=1e-5)
 
 
 def test_too_high_a_rank_is_refused_with_the_range():

@@ -2,16 +2,18 @@ from dataclasses import replace
 
 import pytest
 
-from inpaint_app.core.damage.noise import NoiseSettings
+from inpaint_app.core.damage.noise import NoiseSettings, damage_steps
 from inpaint_app.core.lab.sweep import AXES, Sweep, SweepPoint, sweep_steps
 from inpaint_app.core.pipeline import RestoreSettings
+from inpaint_app.core.steps import finish
 
 
 @pytest.fixture
-def sweep(table_one):
-    noise = NoiseSettings(gaussian=0.01, cut_rank=table_one.settings.rank)
+def sweep(photo, table_one):
+    noise = NoiseSettings(gaussian=0.01, cut_rank=8)
+    reference, _ = finish(damage_steps(photo, noise))
     settings = RestoreSettings(options={"max_iterations": 40})
-    return Sweep(table_one.reference, table_one.missing, noise, settings, "outliers", 0.2, 2)
+    return Sweep(reference, table_one.missing, noise, settings, "outliers", 0.2, 2)
 
 
 def points_of(sweep, *solvers):
