@@ -114,7 +114,7 @@ def run(arguments: argparse.Namespace) -> int:
         tasks = plan_batch(places, mask_optional=recipe.works_without_mask)
         existing = Existing.SKIP if arguments.skip_existing else Existing.REFUSE
         existing = Existing.OVERWRITE if arguments.overwrite else existing
-        if arguments.scheduler:
+        if arguments.scheduler is not None:
             from inpaint_app.core.batch.cluster import run_on_cluster
 
             events = run_on_cluster(tasks, recipe, existing, arguments.scheduler)
@@ -130,6 +130,8 @@ def _refuse_contradictions(arguments: argparse.Namespace) -> None:
         raise InpaintError("choose one of --overwrite and --skip-existing")
     if arguments.invert_mask and arguments.mask is None:
         raise InpaintError("--invert-mask needs --mask")
+    if arguments.scheduler == "":
+        raise InpaintError("the scheduler's address is empty")
     if "" in (*arguments.inputs, arguments.output, arguments.mask, arguments.save_mask):
         raise InpaintError("a path is empty")  # an unset variable would mean the current folder
 

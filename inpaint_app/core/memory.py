@@ -9,7 +9,6 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 import numpy as np
-import psutil
 
 import solvers
 from inpaint_app.core.errors import InpaintError
@@ -22,7 +21,9 @@ _MATRIX_WORKSPACE = 150 * 2**20
 _MATRIX_BYTES_PER_SAMPLE = 48
 _DETECTION_WORKSPACE = 200 * 2**20
 _DETECTION_BYTES_PER_PIXEL = 30
+_ALWAYS_FITS = 64 * 2**20  # asking the system would take longer than so small a job
 _CGROUP = Path("/sys/fs/cgroup")
+_CGROUP_LIMITS = {"memory.max": "anon", "memory/memory.limit_in_bytes": "total_rss"}  # v2, v1
 
 
 def check_restore_fits(pixels: np.ndarray, settings: RestoreSettings) -> None:
@@ -51,12 +52,16 @@ def restore_bytes(pixels: np.ndarray, settings: RestoreSettings) -> int:
 
 def require_memory(needed: int, task: str) -> None:
     """Raise if `task`, a phrase such as "decoding it", needs more bytes than are free."""
+    if needed < _ALWAYS_FITS:
+        return
     free = available_bytes()
     if needed > free:
         raise InpaintError(f"{task} needs {_in_words(needed)} of memory; {_in_words(free)} is free")
 
 
 def available_bytes() -> int:
+    import psutil
+
     return max(min([psutil.virtual_memory().available, *_room_under_limits()]), 0)
 
 
@@ -64,10 +69,13 @@ def _room_under_limits() -> Iterator[int]:
     """A container or `ulimit -v` may allow far less than the machine has."""
     if sys.platform != "linux":
         return
-    with suppress(OSError, ValueError, KeyError):  # no control group, or a limit of "max"
-        limit = int((_CGROUP / "memory.max").read_text())
-        usage = dict(line.split() for line in (_CGROUP / "memory.stat").read_text().splitlines())
-        yield limit - int(usage["anon"])
+    import psutil
+
+    for limit_name, usage_key in _CGROUP_LIMITS.items():
+        with suppress(OSError, ValueError, KeyError):  # no such control group, or a limit of "max"
+            limit = _CGROUP / limit_name
+            usage = dict(map(str.split, limit.with_name("memory.stat").read_text().splitlines()))
+            yield int(limit.read_text()) - int(usage[usage_key])
     process = psutil.Process()
     address_limit, _ = process.rlimit(psutil.RLIMIT_AS)
     if address_limit != psutil.RLIM_INFINITY:

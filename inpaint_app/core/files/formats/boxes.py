@@ -27,6 +27,18 @@ def properties(data: bytes, wanted: bytes) -> Iterator[bytes]:
                 yield from map(bytes, _children(container, wanted))
 
 
+def item_types(data: bytes) -> Iterator[bytes]:
+    """The four-letter type of each item, and then its MIME type, which may be empty."""
+    for meta in _children(memoryview(data), b"meta"):
+        for listing in _children(meta[4:], b"iinf"):
+            for item in _children(listing[8 if listing[0] else 6 :], b"infe"):
+                described = bytes(item[10 if item[0] > 2 else 8 :])
+                if item[0] > 1:  # the older versions have no four-letter type
+                    yield described[:4]
+                    described = described[4:]
+                yield from described.split(b"\0")[1:2]
+
+
 def check_sizes(data: bytes) -> None:
     """Check every picture in the file, since tiles and alpha planes are decoded too."""
     for extent in properties(data, b"ispe"):

@@ -12,10 +12,14 @@ from inpaint_app.core.files.limits import check_size
 from inpaint_app.core.files.picture import Picture
 from inpaint_app.core.files.upright import upright
 
+pi_heif.options.THUMBNAILS = pi_heif.options.DEPTH_IMAGES = pi_heif.options.AUX_IMAGES = False
+
 
 def read(file: BinaryIO) -> Picture:
     data = file.read()
     boxes.check_sizes(data)
+    if not all(map(bytes.isascii, boxes.item_types(data))):  # pi-heif would crash on the name
+        raise ValueError("its list of items is garbled")
     container = pi_heif.open_heif(data, convert_hdr_to_8bit=False)
     image = container[container.primary_index]
     check_size(*image.size)

@@ -1,0 +1,164 @@
+import errno
+import os
+import struct
+import tracemalloc
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from inpaint_app.core import memory
+from inpaint_app.core.errors import InpaintError
+from inpaint_app.core.files import (
+    Picture,
+    atomic_write,
+    check_size,
+    encode_picture,
+    read_picture,
+    write_picture,
+)
+from tests.core.files.making import by_tifffile, noise, one_of_each, png_chunk, read
+
+FILES = one_of_each()
+PICTURE = Picture(noise(8, 8))
+
+
+@pytest.mark.parametrize("kind", FILES)
+@pytest.mark.parametrize("share", [0.1, 0.6, 0.95])
+def test_a_truncated_file_is_refused_in_one_line(kind, share, capfd):
+    with pytest.raises(InpaintError, match=r"\Aphoto: .*truncated or damaged.*\Z"):
+        read(FILES[kind][: int(share * len(FILES[kind]))])
+    assert capfd.readouterr() == ("", "")
+
+
+@pytest.mark.parametrize(
+    ("make", "cause"),
+    [
+        (lambda path: None, "no such file"),
+        (lambda path: path.touch(), "empty"),
+        (lambda path: path.write_text("Dear Anna,"), "not an image"),
+        (lambda path: path.mkdir(), "folder"),
+    ],
+)
+def test_what_is_no_picture_is_named(make, cause, tmp_path):
+    make(tmp_path / "scan.png")
+    with pytest.raises(InpaintError, match=rf"(?i)scan\.png: .*{cause}"):
+        read_picture(tmp_path / "scan.png")
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning:PIL.*")
+@pytest.mark.parametrize("kind", FILES)
+@given(st.lists(st.tuples(st.integers(0, 2**16), st.integers(0, 255)), min_size=1, max_size=4))
+def test_a_mutated_file_gives_a_picture_or_our_own_error(kind, changes):
+    data = bytearray(FILES[kind])
+    for place, value in changes:
+        data[place % len(data)] = value
+    try:
+        with pytest.MonkeyPatch.context() as patch:
+            patch.setattr(memory, "available_bytes", lambda: 0)  # no large blank pictures
+            picture = read(data)
+        written, _ = encode_picture(picture, "tiff")
+    except InpaintError as error:
+        assert "\n" not in str(error)
+    else:
+        assert read(written).pixels.shape == picture.pixels.shape
+
+
+def test_a_garbled_heic_item_does_not_reach_the_decoder_that_crashes_on_it():
+    with pytest.raises(InpaintError, match="damaged"):
+        read(FILES["HEIC"].replace(b"Exif", b"\xffxif", 1))
+
+
+def claiming(kind, side):
+    """A tiny file whose header claims `side` x `side` pixels."""
+    data = bytearray(FILES[kind])
+    if kind == "PNG":
+        data[8:33] = png_chunk(b"IHDR", struct.pack(">II", side, side) + data[24:29])
+    elif kind == "TIFF":
+        data = bytearray(by_tifffile(noise(8, 8), byteorder="<"))
+        struct.pack_into("<I", data, 18, side)
+        struct.pack_into("<I", data, 30, side)
+    elif kind == "WEBP":
+        data[24:30] = (side - 1).to_bytes(3, "little") * 2
+    else:
+        layout, place = {
+            "JPEG": (">HH", data.find(b"\xff\xc0") + 5),
+            "BMP": ("<II", 18),
+            "GIF": ("<HH", 6),
+        }.get(kind, (">II", data.find(b"ispe") + 8))
+        struct.pack_into(layout, data, place, side, side)
+    return data
+
+
+@pytest.mark.parametrize("kind", ["PNG", "JPEG", "TIFF", "WEBP", "BMP", "GIF", "AVIF", "HEIC"])
+def test_a_header_past_the_limit_is_refused_before_decoding(kind):
+    read(FILES[kind])  # loads the decoder, which is not what is measured
+    tracemalloc.start()
+    try:
+        with pytest.raises(InpaintError, match=r"60000x60000 .* the limit is 500 MP"):
+            read(claiming(kind, 60_000))
+        assert tracemalloc.get_traced_memory()[1] < 2**20
+    finally:
+        tracemalloc.stop()
+
+
+def test_a_picture_that_would_not_fit_is_refused_with_the_figure(monkeypatch):
+    monkeypatch.setattr(memory, "available_bytes", lambda: 2**30)
+    with pytest.raises(
+        InpaintError, match=r"20000x20000 pixels needs 4\.5 GiB .* 1\.0 GiB is free"
+    ):
+        read(claiming("PNG", 20_000))
+
+
+def test_the_limit_lies_above_real_scans():
+    check_size(25_000, 20_000)
+    with pytest.raises(InpaintError, match="too large"):
+        check_size(25_000, 20_001)
+
+
+def test_an_existing_file_is_replaced_only_on_request(tmp_path):
+    path = tmp_path / "scan.png"
+    path.write_bytes(b"precious")
+    path.chmod(0o600)
+    with pytest.raises(InpaintError, match=r"scan\.png: it already exists"):
+        write_picture(PICTURE, path)
+    assert path.read_bytes() == b"precious"
+    write_picture(PICTURE, path, overwrite=True)
+    assert read_picture(path).pixels.shape == (8, 8)
+    assert os.name == "nt" or path.stat().st_mode & 0o777 == 0o600
+
+
+def test_a_file_that_appears_meanwhile_is_not_replaced(tmp_path):
+    path = tmp_path / "scan.png"
+    with pytest.raises(InpaintError, match="already exists"), atomic_write(path, overwrite=False):
+        path.write_bytes(b"theirs")
+    assert [each.read_bytes() for each in tmp_path.iterdir()] == [b"theirs"]
+
+
+@pytest.mark.parametrize("code", [errno.ENOSPC, errno.EACCES])
+def test_a_failed_write_leaves_the_old_file_and_nothing_else(code, tmp_path, monkeypatch):
+    def fail(descriptor):
+        raise OSError(code, os.strerror(code))
+
+    path = tmp_path / "scan.png"
+    path.write_bytes(b"precious")
+    monkeypatch.setattr(os, "fsync", fail)
+    with pytest.raises(InpaintError, match=rf"(?i)scan\.png: cannot write it: {os.strerror(code)}"):
+        write_picture(PICTURE, path, overwrite=True)
+    assert [each.read_bytes() for each in tmp_path.iterdir()] == [b"precious"]
+
+
+def test_an_interrupted_write_leaves_nothing(tmp_path):
+    with (
+        pytest.raises(KeyboardInterrupt),
+        atomic_write(tmp_path / "a.png", overwrite=False) as file,
+    ):
+        file.write(b"half")
+        raise KeyboardInterrupt
+    assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize(("name", "cause"), [("no/a.png", "folder"), ("a.gif", "format")])
+def test_an_impossible_name_is_refused(name, cause, tmp_path):
+    with pytest.raises(InpaintError, match=cause):
+        write_picture(PICTURE, tmp_path / name)
