@@ -1,0 +1,147 @@
+"""A tile's working picture, and one pass of matching and shrinking over it."""
+
+from collections.abc import Sequence
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+
+from solvers._jit import kernel
+from solvers._patches.matching import match
+from solvers._patches.shrinkage import Shrinkage, shrink, workspace
+from solvers._threads import parallel_map
+
+_MIRRORED = 4  # without it, only the faint rim of a few patches would cover the border pixels
+_LEAST_SIDE = 32  # room for a full group of the largest patches
+_TRUST_IN_HOLES = 0.02  # matching on guessed pixels would only confirm the guess
+_GROUPS_WORTH_A_THREAD = 32
+_TAPER = 4.0
+_PHASE_STEPS = (0.7548776662, 0.5698402910)  # a low-discrepancy sequence in two dimensions
+
+
+class Grouping(NamedTuple):
+    size: int  # of a patch's side, at most 16
+    step: float  # between reference patches
+    count: int  # of patches in a group, a multiple of four
+    radius: int = 8  # of the search, a multiple of eight
+
+
+class Canvas:
+    """The layout that the kernels read: (planes, rows, stride), mirrored at the borders."""
+
+    def __init__(self, rows: int, columns: int) -> None:
+        self._margins = tuple(
+            (_MIRRORED, max(_MIRRORED, _LEAST_SIDE - side - _MIRRORED)) for side in (rows, columns)
+        )
+        self.rows, self.columns = rows + sum(self._margins[0]), columns + sum(self._margins[1])
+        self.stride = (self.columns + 31) // 16 * 16  # a vector may start at any column
+        self.inside = (
+            ...,
+            slice(_MIRRORED, _MIRRORED + rows),
+            slice(_MIRRORED, _MIRRORED + columns),
+        )
+
+    def lay_out(self, values: np.ndarray) -> np.ndarray:
+        planes = np.zeros((*values.shape[:-2], self.rows, self.stride), np.float32)
+        margins = ((0, 0),) * (values.ndim - 2) + self._margins
+        planes[..., : self.columns] = np.pad(values, margins, "reflect")
+        return planes
+
+
+class Grouper:
+    """Groups patches on a canvas. `unknown` runs from 0 on known pixels to 1 in holes."""
+
+    def __init__(self, canvas: Canvas, unknown: np.ndarray, *, everywhere: bool) -> None:
+        self._canvas, self._everywhere = canvas, everywhere
+        self._trust = 1 - np.float32(1 - _TRUST_IN_HOLES) * unknown
+        self._table = np.zeros((canvas.rows + 1, canvas.stride), np.float32)
+        _integrate(unknown, self._table)
+
+    def excess(
+        self,
+        planes: np.ndarray,
+        grouping: Grouping,
+        phase: int,
+        parts: Sequence[tuple[slice, Shrinkage]],
+    ) -> list[np.ndarray]:
+        """For each range of planes, two partial sums of `shrink`, to be added.
+
+        Bands of references alternate between the two, so that threads never write to one place
+        and the result does not depend on their number.
+        """
+        size, _, count, radius = grouping
+        canvas, window = self._canvas, _window(size)
+        sums = [
+            np.zeros((2, len(planes[part]) + 1, *planes.shape[1:]), np.float32) for part, _ in parts
+        ]
+        settings = [np.array(shrinkage, np.float32) for _, shrinkage in parts]
+        least_share = -1.0 if self._everywhere else 0.5 / size**2
+        references = self._references(grouping, phase, least_share)
+
+        def run(band: tuple[int, np.ndarray]) -> None:
+            parity, chosen = band
+            groups, spreads = np.empty((len(chosen), count), np.int64), np.empty(len(chosen), "f4")
+            match(planes, canvas.columns, self._trust, size, chosen, radius, groups, spreads)
+            shares = self._shares(groups, size)
+            for (part, _), values, total in zip(parts, settings, sums, strict=True):
+                scratch = workspace(count, len(planes[part]) * size**2)
+                given = (planes[part], groups, spreads, shares, least_share, window, values)
+                shrink(*given, *scratch, total[parity])
+
+        band_length = (3 * radius + size) * canvas.stride
+        cuts = np.searchsorted(references, range(band_length, planes[0].size, band_length))
+        bands = [
+            (i % 2, chosen) for i, chosen in enumerate(np.split(references, cuts)) if len(chosen)
+        ]
+        if len(references) < _GROUPS_WORTH_A_THREAD:
+            for band in bands:
+                run(band)
+        else:
+            parallel_map(run, sorted(bands, key=lambda band: -len(band[1])))
+        return sums
+
+    def _references(self, grouping: Grouping, phase: int, least_share: float) -> np.ndarray:
+        canvas = self._canvas
+        rows, columns = (
+            _grid(side - grouping.size, grouping.step, (0.5 + phase * advance) % 1)
+            for side, advance in zip((canvas.rows, canvas.columns), _PHASE_STEPS, strict=True)
+        )
+        corners = rows[:, None] * canvas.stride + columns
+        return corners[self._shares(corners, grouping.size) >= least_share]
+
+    def _shares(self, corners: np.ndarray, size: int) -> np.ndarray:
+        shares = np.empty(corners.shape, np.float32)
+        _box_means(self._table, corners, size, shares)
+        return shares
+
+
+def _grid(last: int, step: float, phase: float) -> np.ndarray:
+    places = {min(max(round((i - phase) * step), 0), last) for i in range(int(last / step) + 3)}
+    return np.array(sorted(places), np.int64)
+
+
+@cache
+def _window(size: int) -> np.ndarray:
+    taper = np.kaiser(size + 2, _TAPER)[1:-1]
+    window = np.zeros((size, 16), np.float32)
+    window[:, :size] = np.outer(taper, taper)
+    return window
+
+
+@kernel
+def _integrate(values: np.ndarray, table: np.ndarray) -> None:
+    for y in range(values.shape[0]):
+        total = np.float32(0)
+        for x in range(values.shape[1] - 1):
+            total += values[y, x]
+            table[y + 1, x + 1] = table[y, x + 1] + total
+
+
+@kernel
+def _box_means(table: np.ndarray, corners: np.ndarray, size: int, means: np.ndarray) -> None:
+    flat, down = table.ravel(), size * table.shape[1]
+    for i in range(corners.shape[0]):
+        for j in range(corners.shape[1]):
+            at = corners[i, j]
+            total = (flat[at + down + size] - flat[at + down]) - (flat[at + size] - flat[at])
+            means[i, j] = max(total, 0) / size**2

@@ -1,0 +1,101 @@
+"""Fills holes, tile by tile and coarse to fine. Known pixels are exact: their weight is 1."""
+
+from collections.abc import Generator, Iterator, Sequence
+
+import numpy as np
+
+from solvers._jit import kernel
+from solvers._patches.canvas import Canvas, Grouper
+from solvers._patches.colour import Basis
+from solvers._patches.frame import Frame
+from solvers._patches.painting import Layer, Painting
+from solvers._patches.pyramid import add_blocks, blend_doubled, halve, push_pull
+from solvers._patches.schedule import Q, Round
+from solvers._patches.tiles import MARGIN, Job, Tile
+
+_PIXELS_PER_READ = 2**20
+
+
+def fill_tile(
+    source: Painting, known: np.ndarray, solved: Sequence[Layer], job: Job, plan: Sequence[Round]
+) -> Iterator[Frame]:
+    """Solve one job. `solved` holds the earlier jobs' layers, at this level and the coarser ones."""
+    window = job.tile.grown(MARGIN).clipped(source.whole.reduced(2**job.level))
+    values, weights = yield from _read_reduced(source, known, window, job.level)
+    # Earlier tiles count as known, so this one continues them without a seam.
+    _overlay(solved, job.level, window, values, weights)
+    coarse, coarse_weights = halve(values, weights)
+    _overlay(solved, job.level + 1, window.reduced(2), coarse, coarse_weights)
+    push_pull(coarse, coarse_weights)
+    blend_doubled(coarse, weights, values)
+
+    basis, canvas = Basis.fitted(values, Q["ch"]), Canvas(*window.shape)
+    planes, unknown = canvas.lay_out(basis.from_data(values)), canvas.lay_out(1 - weights)
+    grouper = Grouper(canvas, unknown, everywhere=False)
+    holes = np.flatnonzero(unknown)
+    velocity = np.zeros((len(planes), len(holes)), np.float32)
+    for index, step in enumerate(plan):
+        (sums,) = grouper.excess(planes, step.grouping, index, [(slice(None), step.shrinkage())])
+        estimate = planes.copy()
+        moved = advance(sums, holes, step.relaxation, step.momentum, velocity, planes, estimate)
+        core = estimate[canvas.inside][:, *job.tile.within(window)]
+        residual = moved * float(basis.backward[0, 0])
+        yield Frame(Layer(job.tile, job.level, core, basis), (index + 1) / len(plan), residual)
+
+
+def _read_reduced(
+    source: Painting, known: np.ndarray, window: Tile, level: int
+) -> Generator[Frame, None, tuple[np.ndarray, np.ndarray]]:
+    """Block means of the known pixels, and 1 where enough of a block is known."""
+    extent = window.scaled(2**level).clipped(source.whole)
+    channels = np.atleast_3d(source.data).shape[2]
+    sums = np.zeros((channels + 1, *window.shape), np.float32)
+    for band in extent.bands(max(_PIXELS_PER_READ // extent.shape[1], 1)):
+        if band.top > extent.top:
+            yield Frame(None, 0.0)
+        chosen = np.array(known[band.slices], order="C")
+        add_blocks(source.read(band), chosen, level, sums, band.top - extent.top)
+    values, counts = sums[:-1], sums[-1]
+    if level == 0 or not counts.any():
+        return values, counts
+    values /= np.maximum(counts, 1)
+    return values, (counts >= np.median(counts[counts > 0]) / 2).astype(np.float32)
+
+
+def _overlay(
+    layers: Sequence[Layer], level: int, window: Tile, values: np.ndarray, weights: np.ndarray
+) -> None:
+    for layer in layers:
+        if layer.level == level and layer.tile.meets(window):
+            part = window.clipped(layer.tile)
+            place = part.within(window)
+            np.copyto(values[:, *place], layer.values(part), where=weights[place] < 1)
+            weights[place] = 1
+
+
+@kernel
+def advance(
+    sums: np.ndarray,
+    holes: np.ndarray,
+    relaxation: float,
+    momentum: float,
+    velocity: np.ndarray,
+    planes: np.ndarray,
+    estimate: np.ndarray,
+) -> float:
+    """A Nesterov step on the holes: `planes` runs ahead of `estimate`. Returns the step's RMS."""
+    channels, area = len(planes), planes[0].size
+    even, odd = sums[0].ravel(), sums[1].ravel()
+    ahead, settled = planes.ravel(), estimate.ravel()
+    total = 0.0
+    for index in range(len(holes)):
+        last = holes[index] + channels * area
+        gain = -relaxation / max(even[last] + odd[last], 1e-12)
+        for channel in range(channels):
+            at = holes[index] + channel * area
+            step = gain * (even[at] + odd[at])
+            velocity[channel, index] = momentum * velocity[channel, index] + step
+            settled[at] = ahead[at] + step
+            ahead[at] = settled[at] + momentum * velocity[channel, index]
+            total += step * step
+    return float(np.sqrt(total / max(len(holes), 1)))

@@ -1,0 +1,12 @@
+"""What a stage of the photo solver yields."""
+
+from typing import NamedTuple
+
+from solvers._patches.painting import Layer
+
+
+class Frame(NamedTuple):
+    layer: Layer | None  # None is only a chance to cancel
+    done: float  # the share of this tile's work; 1 makes the layer final
+    residual: float = 0.0
+    kernel_width: float | None = None

@@ -1,0 +1,76 @@
+"""Halving, doubling and smooth filling of (planes, rows, columns) float32 pictures."""
+
+import numpy as np
+
+from solvers._jit import kernel
+
+
+@kernel
+def add_blocks(
+    pixels: np.ndarray, known: np.ndarray, level: int, sums: np.ndarray, top: int
+) -> None:
+    """Sum the known pixels of a (rows, columns, channels) strip over blocks of side 2**level.
+
+    The last plane of `sums` counts them. The strip starts at row `top` of the unreduced picture.
+    """
+    rows, columns, channels = pixels.shape
+    for y in range(rows):
+        row = (top + y) >> level
+        for x in range(columns):
+            if known[y, x]:
+                for channel in range(channels):
+                    sums[channel, row, x >> level] += pixels[y, x, channel]
+                sums[channels, row, x >> level] += 1
+
+
+def halve(values: np.ndarray, weights: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Weighted means over 2x2 blocks, and their summed weights, cut off at 1."""
+    planes, rows, columns = values.shape
+    means = np.zeros((planes, (rows + 1) // 2, (columns + 1) // 2), np.float32)
+    totals = np.zeros(means.shape[1:], np.float32)
+    _halve(values, weights, means, totals)
+    return means, totals
+
+
+def push_pull(values: np.ndarray, weights: np.ndarray) -> None:
+    """Fill `values` smoothly, in place, where `weights` is under 1."""
+    if weights.size > 1 and weights.min() < 1:
+        coarse, coarse_weights = halve(values, weights)
+        push_pull(coarse, coarse_weights)
+        blend_doubled(coarse, weights, values)
+
+
+@kernel
+def _halve(values: np.ndarray, weights: np.ndarray, means: np.ndarray, totals: np.ndarray) -> None:
+    planes, rows, columns = values.shape
+    for y in range(rows):
+        for x in range(columns):
+            totals[y >> 1, x >> 1] += weights[y, x]
+        for plane in range(planes):
+            for x in range(columns):
+                means[plane, y >> 1, x >> 1] += weights[y, x] * values[plane, y, x]
+    for y in range(totals.shape[0]):
+        for plane in range(planes):
+            for x in range(totals.shape[1]):
+                means[plane, y, x] /= max(totals[y, x], np.float32(1e-20))
+        for x in range(totals.shape[1]):
+            totals[y, x] = min(totals[y, x], np.float32(1))
+
+
+@kernel
+def blend_doubled(coarse: np.ndarray, weights: np.ndarray, values: np.ndarray) -> None:
+    """`values = weights * values + (1 - weights) * coarse`, with `coarse` enlarged bilinearly."""
+    planes, rows, columns = values.shape
+    for y in range(rows):
+        near_y = y >> 1
+        far_y = min(max(near_y + 2 * (y & 1) - 1, 0), coarse.shape[1] - 1)
+        for x in range(columns):
+            if weights[y, x] >= 1:
+                continue
+            near_x = x >> 1
+            far_x = min(max(near_x + 2 * (x & 1) - 1, 0), coarse.shape[2] - 1)
+            for plane in range(planes):
+                near = 3 * coarse[plane, near_y, near_x] + coarse[plane, near_y, far_x]
+                far = 3 * coarse[plane, far_y, near_x] + coarse[plane, far_y, far_x]
+                smooth = (3 * near + far) / 16
+                values[plane, y, x] = smooth + weights[y, x] * (values[plane, y, x] - smooth)

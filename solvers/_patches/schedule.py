@@ -1,0 +1,70 @@
+"""How patches, strength and momentum change from the first round of a tile to its last."""
+
+from typing import NamedTuple
+
+from solvers._patches.canvas import Grouping
+from solvers._patches.shrinkage import Shrinkage
+
+
+class Round(NamedTuple):
+    grouping: Grouping
+    level: float  # the deviation under which a component counts as noise
+    relaxation: float
+    momentum: float
+
+    def shrinkage(self, noise: float = 0.0) -> Shrinkage:
+        # Noise of deviation s in K patches of d values has singular values up to s (√d + √K).
+        edge = (self.grouping.size + (self.grouping.count / 3) ** 0.5) ** 2
+        floor = (self.level**2 + noise**2) * edge
+        return Shrinkage(floor, Q["ad"] / 100 * 3 * edge, Q["dl"], Q["a1"], Q["a2"], Q["gam"])
+
+
+class Effort(NamedTuple):
+    rounds: int
+    count: int
+    spacing: float  # between references, in patch sides
+
+
+Q = dict(
+    p0=16,
+    p1=10.5,
+    alt=3.7,
+    s0=0.22,
+    s1=0.003,
+    al0=1.07,
+    al1=1.55,
+    be0=0.53,
+    be1=0.95,
+    ch=1.55,
+    dl=4.2,
+    ad=0.22,
+    a1=0.34,
+    a2=2.0,
+    gam=0.45,
+)
+EFFORTS = {
+    "fast": Effort(8, 16, 1.0),
+    "balanced": Effort(14, 24, 0.82),
+    "best": Effort(32, 32, 0.6),
+}
+
+
+def between(first: float, last: float, share: float) -> float:
+    return first + (last - first) * share
+
+
+def rounds(effort: Effort) -> list[Round]:
+    plan = []
+    for index in range(effort.rounds):
+        share = index / (effort.rounds - 1)
+        # Two sizes take turns, so that neither imprints its own errors.
+        swing = Q["alt"] if (effort.rounds - index) % 2 else -Q["alt"]
+        size = max(min(round(between(Q["p0"], Q["p1"], share) + swing), 16), 4)
+        grouping = Grouping(size, size * effort.spacing, effort.count)
+        level = Q["s0"] * (Q["s1"] / Q["s0"]) ** share
+        relaxation, momentum = (
+            between(Q["al0"], Q["al1"], share),
+            between(Q["be0"], Q["be1"], share),
+        )
+        plan.append(Round(grouping, level, relaxation, momentum))
+    return plan

@@ -1,0 +1,176 @@
+"""Covers the damage with tiles, at every level of detail that it needs."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from solvers._jit import kernel
+
+CELL = 8  # the side of the squares by which damage is mapped
+_LARGEST_SIDE = 384
+MARGIN = 24  # a patch that touches a hole, and the search around it, reach this far
+_SPLITTING_GAP = 2 * MARGIN
+
+
+class Tile(NamedTuple):
+    """Rows `top` to `bottom` and columns `left` to `right`, ends excluded."""
+
+    top: int
+    left: int
+    bottom: int
+    right: int
+
+    @property
+    def slices(self) -> tuple[slice, slice]:
+        return slice(self.top, self.bottom), slice(self.left, self.right)
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        return self.bottom - self.top, self.right - self.left
+
+    @property
+    def area(self) -> int:
+        return (self.bottom - self.top) * (self.right - self.left)
+
+    def grown(self, margin: int) -> "Tile":
+        return Tile(
+            self.top - margin, self.left - margin, self.bottom + margin, self.right + margin
+        )
+
+    def scaled(self, factor: int) -> "Tile":
+        return Tile(*(factor * side for side in self))
+
+    def reduced(self, factor: int) -> "Tile":
+        """The smallest tile that covers this one in a picture `factor` times smaller."""
+        top, left, bottom, right = self
+        return Tile(top // factor, left // factor, -(-bottom // factor), -(-right // factor))
+
+    def meets(self, other: "Tile") -> bool:
+        across = self.left < other.right and other.left < self.right
+        return across and self.top < other.bottom and other.top < self.bottom
+
+    def clipped(self, other: "Tile") -> "Tile":
+        top, left = max(self.top, other.top), max(self.left, other.left)
+        return Tile(top, left, min(self.bottom, other.bottom), min(self.right, other.right))
+
+    def within(self, outer: "Tile") -> tuple[slice, slice]:
+        """This tile's place in an array that holds `outer`."""
+        rows = slice(self.top - outer.top, self.bottom - outer.top)
+        return rows, slice(self.left - outer.left, self.right - outer.left)
+
+    def bands(self, height: int) -> Iterator["Tile"]:
+        for top in range(self.top, self.bottom, height):
+            yield Tile(top, self.left, min(top + height, self.bottom), self.right)
+
+
+class Job(NamedTuple):
+    level: int  # the picture is reduced by 2**level
+    tile: Tile  # in the reduced picture's pixels
+    work: int  # about the number of pixels that patches will cover
+
+
+class DamageMap:
+    """Which cells hold a missing pixel, and which hold nothing else."""
+
+    def __init__(self, observed: np.ndarray) -> None:
+        self._whole = Tile(0, 0, *observed.shape)
+        counts = np.zeros(self._whole.reduced(CELL).shape, np.uint8)
+        for band in self._whole.bands(64 * CELL):
+            known = observed[band.slices]
+            if not known.all():
+                _count_missing(np.array(known, order="C"), counts[band.top // CELL :])
+        self.touched = counts > 0
+        # Cells at the borders are cut short.
+        heights, widths = (
+            np.diff(np.r_[0:side:CELL, side]).astype("u1") for side in observed.shape
+        )
+        self.lost = counts == np.outer(heights, widths)
+
+    def jobs(self, touched: np.ndarray) -> list[Job]:
+        """Coarsest first. A level is solved around the squares of 8 pixels lost at the next."""
+        jobs, lost, level = self._jobs(touched, 0, CELL), self.lost, 0
+        while lost.any():
+            level += 1
+            jobs[:0] = self._jobs(dilated(lost, 2), level, CELL // 2)
+            lost = np.pad(lost, [(0, side % 2) for side in lost.shape], constant_values=True)
+            lost = lost[::2, ::2] & lost[1::2, ::2] & lost[::2, 1::2] & lost[1::2, 1::2]
+        return jobs
+
+    def _jobs(self, cells: np.ndarray, level: int, side: int) -> list[Job]:
+        whole = self._whole.reduced(2**level)
+        return [
+            Job(level, tile.scaled(side).clipped(whole), int(cells[tile.slices].sum()) * side**2)
+            for tile in _cover(cells, Tile(0, 0, *cells.shape), side)
+        ]
+
+
+def dilated(cells: np.ndarray, reach: int) -> np.ndarray:
+    grown = cells.copy()
+    for view in (grown, grown.T):
+        for _ in range(reach):
+            view[1:] |= view[:-1]
+            view[:-1] |= view[1:]
+    return grown
+
+
+def even_tiles(whole: Tile) -> list[Tile]:
+    """Tiles of about one size that cover the whole picture, row by row."""
+    rows, columns = (
+        np.linspace(0, side, -(-side // _LARGEST_SIDE) + 1).astype(int).tolist()
+        for side in whole.shape
+    )
+    return [
+        Tile(rows[i], columns[j], rows[i + 1], columns[j + 1])
+        for i in range(len(rows) - 1)
+        for j in range(len(columns) - 1)
+    ]
+
+
+def _cover(cells: np.ndarray, area: Tile, side: int) -> Iterator[Tile]:
+    """Boxes around the marked cells: cut at wide gaps, then across the least damage."""
+    pending = [area]
+    while pending:
+        area = pending.pop()
+        rows, columns = (np.flatnonzero(cells[area.slices].any(axis=axis)) for axis in (1, 0))
+        if not rows.size:
+            continue
+        top, left = area.top + int(rows[0]), area.left + int(columns[0])
+        area = Tile(top, left, area.top + int(rows[-1]) + 1, area.left + int(columns[-1]) + 1)
+        cut = _gap(rows, columns, _SPLITTING_GAP // side) or _thinnest(cells[area.slices], side)
+        if cut is None:
+            yield area
+        elif cut[0] == 0:
+            pending += [area._replace(top=top + cut[1]), area._replace(bottom=top + cut[1])]
+        else:
+            pending += [area._replace(left=left + cut[1]), area._replace(right=left + cut[1])]
+
+
+def _gap(rows: np.ndarray, columns: np.ndarray, least: int) -> tuple[int, int] | None:
+    for axis, marked in enumerate((rows, columns)):
+        gaps = np.flatnonzero(np.diff(marked) > least)
+        if gaps.size:
+            return axis, int(marked[gaps[gaps.size // 2] + 1] - marked[0])
+    return None
+
+
+def _thinnest(cells: np.ndarray, side: int) -> tuple[int, int] | None:
+    axis = int(cells.shape[1] > cells.shape[0])
+    length = cells.shape[axis]
+    if length * side <= _LARGEST_SIDE:
+        return None
+    places = np.arange(length // 3, length - length // 3)
+    crossed = cells.sum(axis=1 - axis)[places] + np.abs(places / length - 0.5)
+    return axis, int(places[crossed.argmin()])
+
+
+@kernel
+def _count_missing(known: np.ndarray, counts: np.ndarray) -> None:
+    rows, columns = known.shape
+    for y in range(rows):
+        seen = 0
+        for x in range(columns):
+            seen += known[y, x]
+        if seen < columns:
+            for x in range(columns):
+                counts[y // CELL, x // CELL] += not known[y, x]
