@@ -142,6 +142,8 @@ def _sources(inputs: list[Path], masks: _Companions) -> list[Path]:
     sources: dict[str, Path] = {}
     for path in inputs:
         with naming(path, "read"):
+            if len(inputs) == 1:  # among several, one that is absent only fails by itself
+                path.stat()
             found = _pictures_in(path) if path.is_dir() else [path]
             if not found:
                 raise InpaintError("the folder holds no pictures (its subfolders are not searched)")

@@ -38,7 +38,7 @@ class BatchDialog(QDialog):
         self.resize(760, 540)
         self.reports: list[Report] = []
         self._count = 0
-        self._stopping = False
+        self._stopping = self._closing = False
         self.form = BatchForm(settings)
         self.log = describe(QPlainTextEdit(readOnly=True, tabChangesFocus=True), "Report")
         self.log.setPlaceholderText("Each photo is listed here when it is done.")
@@ -59,6 +59,14 @@ class BatchDialog(QDialog):
     @property
     def running(self) -> bool:
         return self.stop_button.isEnabled()
+
+    def reject(self) -> None:
+        """Close once the work has stopped. Waiting for it here would freeze the window."""
+        if self.running:
+            self._closing = True
+            self._stop()
+        else:
+            super().reject()
 
     def done(self, result: int) -> None:
         stop_workers(self)
@@ -149,3 +157,6 @@ class BatchDialog(QDialog):
         self.start_button.setEnabled(not running)
         self.stop_button.setEnabled(running)
         self.status.clear()
+        if self._closing and not running:
+            self._closing = False
+            self.reject()

@@ -10,11 +10,11 @@ from inpaint_app.core.files import display_rgb, read_picture
 from tests.core.files.making import (
     ADOBE_RGB,
     DATA,
+    black_press_profile,
     by_pillow,
     by_tifffile,
     camera_exif,
     distance,
-    black_press_profile,
     noise,
     one_of_each,
     opened,

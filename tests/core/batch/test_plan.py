@@ -1,0 +1,76 @@
+import unicodedata
+from pathlib import Path
+
+import pytest
+
+from inpaint_app.core.batch import Places, plan_batch
+from inpaint_app.core.errors import InpaintError
+
+
+@pytest.fixture
+def create(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+    def create(*names, content=b""):
+        for path in map(Path, names):
+            path.parent.mkdir(exist_ok=True)
+            path.write_bytes(content)
+
+    return create
+
+
+def pairs(places, field, **options):
+    found = {task.source.name: getattr(task, field) for task in plan_batch(places, **options)}
+    return {name: path and path.name for name, path in found.items()}
+
+
+def test_masks_are_matched_by_stem(create):
+    decomposed = unicodedata.normalize("NFD", "été.png")
+    create("in/a.jpg", "in/b.1.TIF", "in/été.png", "m/A.png", "m/b.1_mask.bmp", f"m/{decomposed}")
+    expected = {"a.jpg": "A.png", "b.1.TIF": "b.1_mask.bmp", "été.png": decomposed}
+    assert pairs(Places(["in"], "out", "m"), "mask") == expected
+
+
+@pytest.mark.parametrize("mask", ["in", "in/a_mask.png"])
+def test_a_mask_among_the_photos_is_not_a_photo(create, mask):
+    create("in/a.png", "in/a_mask.png")
+    assert pairs(Places(["in"], "out", mask), "mask") == {"a.png": "a_mask.png"}
+
+
+def test_a_photo_without_a_mask_fails_unless_there_is_other_work(create):
+    create("in/a.png", "m/b.png")
+    (strict,) = plan_batch(Places(["in"], "out", "m"))
+    (lenient,) = plan_batch(Places(["in"], "out", "m"), mask_optional=True)
+    assert strict.fault == "m has no mask named a or a_mask"
+    assert (lenient.fault, lenient.notices) == (None, (strict.fault,))
+
+
+def test_of_two_possible_masks_neither_is_guessed(create):
+    create("in/a.jpg", "m/a.png", "m/a.tif")
+    assert "both" in plan_batch(Places(["in"], "out", "m"))[0].fault
+
+
+def test_outputs_keep_their_format_where_it_is_written(create):
+    create("in/a.JPG", "in/b.heic", "in/notes.txt", "in/._a.JPG")
+    create("in/scan.001", content=b"II*\0")
+    expected = {"a.JPG": "a.JPG", "b.heic": "b.png", "scan.001": "scan.001.tif"}
+    assert pairs(Places(["in"], "out"), "output") == expected
+
+
+@pytest.mark.parametrize(
+    ("places", "cause"),
+    [
+        (Places(["in"], "out", suffix=".png"), "would both be saved as"),
+        (Places(["in/a.png", "other/A.png"], "out"), "would both be saved as"),
+        (Places(["in/a.jpg"], "in/a.png", mask="in/a.png"), "this run reads it"),
+        (Places(["in"], "out.png"), "a folder is needed"),
+        (Places(["in/a.png"], "out.jpg", suffix=".png"), "contradicts"),
+        (Places(["in"], "out", mask="nowhere"), "nowhere: cannot read"),
+        (Places(["text"], "out"), "holds no pictures"),
+    ],
+)
+def test_an_unsound_plan_is_refused_before_anything_is_made(create, places, cause):
+    create("in/a.png", "in/a.jpg", "other/A.png", "text/notes.txt")
+    with pytest.raises(InpaintError, match=cause):
+        plan_batch(places)
+    assert not Path(places.output).is_dir()

@@ -1,0 +1,34 @@
+import gc
+import tracemalloc
+
+import numpy as np
+from PIL import Image
+
+from inpaint_app.core.batch import Advance, Existing, Places, Recipe, Report, plan_batch, run_batch
+from inpaint_app.core.pipeline import RestoreSettings
+from tests.core.batch.archive import make_archive, names_in
+
+RECIPE = Recipe(RestoreSettings())
+
+
+def test_cancelling_inside_a_file_keeps_only_the_finished_ones(tmp_path):
+    photos, masks, output = make_archive(tmp_path, 3)
+    events = run_batch(plan_batch(Places([photos], output, masks)), RECIPE, Existing.REFUSE)
+    next(e for e in events if isinstance(e, Advance) and e.share and e.task.source.stem == "1")
+    events.close()
+    assert names_in(output) == ["0.png"]
+
+
+def test_memory_does_not_grow_with_the_number_of_files(tmp_path):
+    pixels = np.random.default_rng(0).integers(0, 256, (256, 256, 3), np.uint8)
+    for index in range(12):
+        Image.fromarray(pixels).save(tmp_path / f"{index}.bmp")
+    events = run_batch(plan_batch(Places([tmp_path], tmp_path / "out")), RECIPE, Existing.REFUSE)
+    gc.disable()  # a picture must be freed at once, not at some later collection
+    tracemalloc.start()
+    try:
+        held = [tracemalloc.get_traced_memory()[0] for each in events if isinstance(each, Report)]
+    finally:
+        tracemalloc.stop()
+        gc.enable()
+    assert held[11] - held[1] < pixels.nbytes
