@@ -11,7 +11,7 @@ from PySide6.QtWidgets import (
 )
 
 from inpaint_app.core.pipeline import DEFAULT_SOLVER, RestoreSettings
-from inpaint_app.gui.controls import hint_label
+from inpaint_app.gui.controls import describe, hint_label
 from inpaint_app.gui.lab.option_form import OptionForm
 from solvers import METHODS
 
@@ -79,27 +79,27 @@ class SolverPanel(QWidget):
 
     def _build_controls(self) -> None:
         shared = {option.name: option for option in METHODS[DEFAULT_SOLVER].options}
-        self.solver = QComboBox(self, accessibleName="Solver")
+        self.solver = describe(QComboBox(), "Solver")
         for row, method in enumerate(METHODS.values()):
             self.solver.addItem(method.label, method.name)
             self.solver.setItemData(row, method.summary, Qt.ItemDataRole.ToolTipRole)
         self.solver.setCurrentIndex(self.solver.findData(DEFAULT_SOLVER))
         self.streak_note = hint_label(_STREAKS)
-        self.rank = QSpinBox(self, accessibleName="Rank", maximum=_LARGEST_RANK)
+        tip = "The rank of the estimate. At 0 it is chosen on held-out pixels."
+        self.rank = describe(QSpinBox(maximum=_LARGEST_RANK), "Rank", tip)
         self.rank.setSpecialValueText("Automatic")
-        self.rank.setToolTip("The rank of the estimate. At 0 it is chosen on held-out pixels.")
-        self.quality = QComboBox(self, accessibleName="Quality", toolTip=shared["quality"].help)
+        self.quality = describe(QComboBox(), "Quality", shared["quality"].help)
         for choice in shared["quality"].choices:
             self.quality.addItem(choice.capitalize(), choice)
         self.quality.setCurrentIndex(self.quality.findData(shared["quality"].default))
         self.denoise, self.grain = (
-            QCheckBox(option.label, self, accessibleName=option.label, toolTip=option.help)
+            describe(QCheckBox(option.label), option.label, option.help)
             for option in (shared["denoise"], shared["grain"])
         )
-        self.advanced = QToolButton(self, accessibleName="Advanced settings", autoRaise=True)
+        tip = "Show the solver’s own settings. An empty field is the default."
+        self.advanced = describe(QToolButton(autoRaise=True), "Advanced settings", tip)
         self.advanced.setText("Advanced")
         self.advanced.setCheckable(True)
-        self.advanced.setToolTip("Show the solver’s own settings. An empty field is the default.")
         self.advanced.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
         self.option_forms = {
             name: OptionForm(

@@ -45,6 +45,7 @@ def text_stamp(text: str, font_path: Path | None = None) -> np.ndarray:
     left, top, right, bottom = stamp_art.text_bounds(text, _font(font_path, _FONT_SIZE), 0)
     size = _FONT_SIZE * min(1, _LARGEST_SIDE / max(right - left, bottom - top, 1))
     font = _font(font_path, max(size, 8))
+    _check_letters(text, _font(font_path, 32))
     return trimmed(np.asarray(stamp_art.draw_text(text, font, spacing=size / 4)) > 127)
 
 
@@ -134,6 +135,14 @@ def _font(path: Path | None, size: float) -> stamp_art.Font:
         return ImageFont.truetype(io.BytesIO(path.read_bytes()), size)
     except OSError as error:
         raise InpaintError(f"{path}: cannot read the font: {error.strerror or error}") from error
+
+
+def _check_letters(text: str, font: stamp_art.Font) -> None:
+    """A font draws a letter that it lacks as it draws a code that is no letter."""
+    lacking = stamp_art.draw_text("\uffff", font, 0)
+    for letter in dict.fromkeys("".join(text.split())):
+        if stamp_art.draw_text(letter, font, 0) == lacking:
+            raise InpaintError(f"the font has no {letter!r}: choose one that has, with --font")
 
 
 def _unlike_border(pixels: np.ndarray) -> np.ndarray:

@@ -80,7 +80,7 @@ def _entry_steps(
 def _rehearsal(experiment: Experiment) -> Experiment:
     """A tiny run that loads a solver's code, so that the loading is not in its seconds."""
     corner = experiment.damaged[:_REHEARSAL_SIDE, :_REHEARSAL_SIDE].copy()
-    missing = np.eye(*corner.shape[:2], dtype=bool)
+    missing = np.eye(len(corner), corner.shape[1], dtype=np.bool_)
     return Experiment(corner, missing, None, replace(experiment.settings, rank=2))
 
 

@@ -68,7 +68,9 @@ class CurvesPanel(QWidget):
         self._save.setMenu(menu)
         self._save.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
         tip = "Pause after each step, so that a class can follow. The timings leave the pauses out."
-        self.slow = describe(QToolButton(icon=icon("tortoise"), checkable=True), "Slow motion", tip)
+        self.slow = describe(QToolButton(), "Slow motion", tip)
+        self.slow.setIcon(icon("tortoise"))
+        self.slow.setCheckable(True)
         self.slow.toggled.connect(lambda on: self._slowed.set() if on else self._slowed.clear())
         layout = QVBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from functools import partial
+from typing import Any
 
 import numpy as np
 from PySide6.QtCore import QSignalBlocker
@@ -75,7 +76,7 @@ class NoisePanel(QWidget):
         form.addRow(heading("Random holes", scale=1))
         form.addRow(self.random_damage)
 
-    def _change(self, name: str, value: float) -> None:
+    def _change(self, name: str, value: Any) -> None:
         self._session.set_noise(replace(self._session.noise, **{name: value}))
 
     def _on_opened(self) -> None:

@@ -4,9 +4,11 @@ import math
 from collections.abc import Mapping, Sequence
 from functools import partial
 
-from PySide6.QtCore import Qt, Signal
-from PySide6.QtWidgets import QCheckBox, QComboBox, QFormLayout, QLabel, QLineEdit, QWidget
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QCheckBox, QComboBox, QFormLayout, QLineEdit, QWidget
 
+from inpaint_app.gui.controls import describe
+from inpaint_app.gui.messages import plain_label
 from solvers import Option
 
 Value = float | int | str | bool | None
@@ -40,14 +42,12 @@ class OptionForm(QWidget):
         self._options = options
         self._values: dict[str, Value] = {}
         self.editors = {option.name: self._editor(option) for option in options}
-        self.complaint = QLabel(self, wordWrap=True, textFormat=Qt.TextFormat.PlainText)
+        self.complaint = plain_label()
         form = QFormLayout(self)
         form.setContentsMargins(0, 0, 0, 0)
         form.setVerticalSpacing(2)
         for option in options:
-            editor = self.editors[option.name]
-            editor.setAccessibleName(option.label)
-            editor.setToolTip(option.help)
+            editor = describe(self.editors[option.name], option.label, option.help)
             if isinstance(editor, QCheckBox):
                 form.addRow(editor)
             else:

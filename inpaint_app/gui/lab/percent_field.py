@@ -16,7 +16,8 @@ class PercentField(QWidget):
     def __init__(self, name: str, tip: str, *, reach: float, largest: float = 1.0) -> None:
         super().__init__()
         self._reach = reach
-        self.slider = describe(QSlider(Qt.Orientation.Horizontal, maximum=_NOTCHES), name, tip)
+        self.slider = describe(QSlider(Qt.Orientation.Horizontal), name, tip)
+        self.slider.setMaximum(_NOTCHES)
         self.slider.setMinimumWidth(50)
         self.box = describe(QDoubleSpinBox(suffix="%", decimals=1), name, tip)
         self.box.setMaximum(100 * largest)

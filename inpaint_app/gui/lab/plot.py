@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 import pyqtgraph as pg
 from PySide6.QtCore import QBuffer, QEvent, QRectF, QSize, Qt, QTimer
-from PySide6.QtGui import QColor, QImage, QPainter, QPalette, QResizeEvent
+from PySide6.QtGui import QColor, QImage, QImageWriter, QPainter, QPalette, QResizeEvent
 from PySide6.QtSvg import QSvgGenerator
 from PySide6.QtWidgets import QVBoxLayout, QWidget
 
@@ -196,6 +196,6 @@ def render_chart(chart: Chart, suffix: str) -> bytes:
         image = QImage(_SAVED_SIZE * plot._density, QImage.Format.Format_RGB32)
         image.setDevicePixelRatio(plot._density)
         plot.render(image)
-        image.save(buffer, "PNG")
+        QImageWriter(buffer, b"PNG").write(image)
     plot.deleteLater()
     return bytes(buffer.data().data())

@@ -62,6 +62,7 @@ def test_what_makes_no_stamp_is_refused_with_the_cause(tmp_path):
     for cause, attempt in {
         "blank.png: the picture is blank": lambda: stamps.image_stamp(blank),
         "the stamp is blank": lambda: stamps.text_stamp("  "),
+        "no '猫'": lambda: stamps.text_stamp("a 猫"),
         "at most 2000": lambda: stamps.text_stamp("a" * 2001),
         "cannot read the font": lambda: stamps.text_stamp("a", blank),
         "use cross, lattice": lambda: stamps.built_in_stamp("sael"),
