@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import TypeVar
 
-from PySide6.QtCore import Qt, Signal
+from PySide6.QtCore import QSignalBlocker, Qt, Signal
 from PySide6.QtGui import QAction, QPalette
 from PySide6.QtWidgets import (
     QHBoxLayout,
@@ -138,7 +138,6 @@ class SliderField(QWidget):
         self.slider = describe(QSlider(Qt.Orientation.Horizontal), name, tip)
         self.slider.setRange(minimum, reach or maximum)
         self.box = describe(QSpinBox(suffix=suffix), name, tip)
-        self.box.setKeyboardTracking(False)
         self.box.setRange(minimum, maximum)
         self.set_value(value)
         self.slider.valueChanged.connect(self.box.setValue)
@@ -157,9 +156,9 @@ class SliderField(QWidget):
     def set_value(self, value: int) -> None:
         """Show a value without emitting `changed`."""
         for control in (self.slider, self.box):
-            control.blockSignals(True)
-            control.setValue(value)
-            control.blockSignals(False)
+            if control.value() != value:  # or it would rewrite what is being typed
+                with QSignalBlocker(control):
+                    control.setValue(value)
 
     def _on_value(self, value: int) -> None:
         self.set_value(value)

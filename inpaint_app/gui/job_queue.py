@@ -23,6 +23,7 @@ class JobQueue(QObject):
         self._worker = Worker(self)
         self._worker.finished.connect(self._on_finished)
         self._worker.failed.connect(self._on_failure)
+        self.busy_changed = self._worker.busy_changed
 
     @property
     def busy(self) -> bool:

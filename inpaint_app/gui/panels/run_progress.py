@@ -32,7 +32,9 @@ class RunProgress(QWidget):
         runner.stepped.connect(self._on_step)
         for signal in (runner.started, runner.ended, runner.warm_up.ended):
             signal.connect(self._refresh)
-        for signal in (healer.busy_changed, session.result_changed):
+        for signal in (healer.busy_changed, session.result_changed, session.source_changed):
+            signal.connect(self._refresh)
+        for signal in (session.noise_changed, session.use_changed, session.mask_jobs.busy_changed):
             signal.connect(self._refresh)
 
     def _on_step(self, step: solvers.Step) -> None:
@@ -44,12 +46,15 @@ class RunProgress(QWidget):
         session = self._session
         busy = session.runner.running or self._healer.busy
         compiling = session.runner.warm_up.compiling
-        self.bar.setMaximum(0 if busy else _NOTCHES)
+        preparing = session.preparing or session.mask_jobs.busy
+        self.bar.setMaximum(0 if busy or preparing else _NOTCHES)
         self.bar.setValue(0)
         if compiling:
             self.label.setText("Compiling the solver, this once…")
         elif busy:
             self.label.setText("Starting…" if session.runner.running else "Healing…")
+        elif preparing:
+            self.label.setText("Preparing the damage…" if session.preparing else "Marking…")
         else:
             self.label.setText(session.result.label if session.result else "Ready")
         if (busy and compiling) != self._warned:
