@@ -28,7 +28,9 @@ class Report:
 
     @property
     def outcome(self) -> str:
-        """A phrase for a file that did not fail."""
+        """A phrase to follow the file's name."""
+        if self.error:
+            return "FAILED: " + self.error.removeprefix(f"{self.source}: ")
         if self.status is Status.SKIPPED:
             return "skipped, as its output exists"
         if self.status is Status.CONVERTED:

@@ -81,9 +81,10 @@ class Picture:
         return self.with_notice(notice) if count > 1 else self
 
 
-def resolution(across: Any, down: Any, units_per_inch: float = 1.0) -> tuple[float, float] | None:
-    """Dots per inch, or None where a file holds nonsense."""
+def resolution(dots: Any, units_per_inch: float = 1.0) -> tuple[float, float] | None:
+    """Dots per inch across and down, or None where a file holds nonsense."""
     try:
+        across, down = dots
         dpi = float(across) * units_per_inch, float(down) * units_per_inch
     except (TypeError, ValueError, ZeroDivisionError):
         return None
@@ -105,7 +106,7 @@ _FROM_JSON: dict[str, Callable[[Any], Any]] = {
     "exif": _bytes,
     "xmp": _bytes,
     "iptc": _bytes,
-    "dpi": lambda pair: resolution(*pair),
+    "dpi": resolution,
     "text": lambda pairs: tuple((str(keyword), str(text)) for keyword, text in pairs),
     "png_chunks": lambda pairs: tuple((str(name), _bytes(body)) for name, body in pairs),
     "jpeg_tables": lambda tables: tuple(tuple(map(int, table)) for table in tables),

@@ -128,7 +128,7 @@ class BatchDialog(QDialog):
     def _show(self, event: Advance | Report) -> None:
         if isinstance(event, Report):
             self.reports.append(event)
-            self.log.appendPlainText(event.error or f"{event.source.name}: {event.outcome}")
+            self.log.appendPlainText(f"{event.source.name}: {event.outcome}")
             for notice in event.notices:
                 self.log.appendPlainText(f"    {sentence(notice)}")
         elif not self._stopping:

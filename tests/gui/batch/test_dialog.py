@@ -60,7 +60,7 @@ def test_a_folder_is_restored_and_a_bad_file_is_listed(dialog, archive, press):
     (archive.photos / "1.png").write_text("no picture")
     press(dialog.start_button)
     assert dialog.status.text() == "Finished: 2 restored, 1 failed."
-    assert "1.png: not an image" in dialog.log.toPlainText()
+    assert "1.png: FAILED: not an image" in dialog.log.toPlainText()
     assert dialog.progress.value() == dialog.progress.maximum()
     expected = restore(pixels_of(archive.photos / "2.png"), scratch(2), SETTINGS)
     assert_array_equal(pixels_of(archive.output / "2.png"), expected)

@@ -23,12 +23,12 @@ def read(file: BinaryIO) -> Picture:
     profile = _embedded_profile(file, head) if header_size == _V5_HEADER else None
     if header_size in (40, 52, 56, 108, 124) and compression in (_BIT_FIELDS, _ALPHA_BIT_FIELDS):
         has_alpha = header_size >= _V3_HEADER or compression == _ALPHA_BIT_FIELDS
-        dpi = resolution(*struct.unpack_from("<ii", head, 38), _INCH)
+        dpi = resolution(struct.unpack_from("<ii", head, 38), _INCH)
         samples = _bit_fields(file, head, bits, 4 if has_alpha else 3)
         return upright(Picture.from_samples(samples, Metadata(icc_profile=profile, dpi=dpi)))
     file.seek(0)
     image = pillow.open_checked(BmpImageFile, file)
-    metadata = Metadata(icc_profile=profile, dpi=resolution(*image.info.get("dpi", (0, 0))))
+    metadata = Metadata(icc_profile=profile, dpi=resolution(image.info.get("dpi", (0, 0))))
     return upright(pillow.decode(image, metadata))
 
 

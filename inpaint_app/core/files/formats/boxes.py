@@ -42,7 +42,8 @@ def item_types(data: bytes) -> Iterator[bytes]:
 def check_sizes(data: bytes) -> None:
     """Check every picture in the file, since tiles and alpha planes are decoded too."""
     for extent in properties(data, b"ispe"):
-        check_size(*struct.unpack_from(">II", extent, 4), bytes_per_pixel=8)
+        width, height = struct.unpack_from(">II", extent, 4)
+        check_size(width, height, bytes_per_pixel=8)
 
 
 def with_coded_colour(picture: Picture, data: bytes) -> Picture:

@@ -41,7 +41,7 @@ class _Layout(NamedTuple):
     big: bool
 
     @property
-    def count(self) -> struct.Struct:
+    def entry_count(self) -> struct.Struct:
         return struct.Struct(self.order + ("Q" if self.big else "H"))
 
     @property
@@ -69,8 +69,8 @@ def as_exif_block(directory: Directory) -> bytes:
 def packed(directory: Directory, offset: int, *, big: bool) -> bytes:
     """A little-endian directory and its values, to stand at `offset`, which is even."""
     layout = _Layout("<", big)
-    table, values = bytearray(layout.count.pack(len(directory))), bytearray()
-    end = offset + layout.count.size + len(directory) * layout.entry.size + layout.offset.size
+    table, values = bytearray(layout.entry_count.pack(len(directory))), bytearray()
+    end = offset + layout.entry_count.size + len(directory) * layout.entry.size + layout.offset.size
     for tag, entry in sorted(directory.items()):
         place = end + len(values)
         if isinstance(entry, dict):
@@ -93,9 +93,9 @@ def pointer(tag: int, offset: int, *, big: bool) -> bytes:
 def _read(
     file: BinaryIO, layout: _Layout, offset: int, parent: int | None, wanted: Container[int]
 ) -> Directory:
-    count = _exactly(file, offset, layout.count.size)
-    size = layout.count.unpack(count)[0] * layout.entry.size if count else 0
-    table = _exactly(file, offset + layout.count.size, size) or b""
+    count = _exactly(file, offset, layout.entry_count.size)
+    size = layout.entry_count.unpack(count)[0] * layout.entry.size if count else 0
+    table = _exactly(file, offset + layout.entry_count.size, size) or b""
     directory: Directory = {}
     room = _ROOM
     for tag, kind, length, field in layout.entry.iter_unpack(table):

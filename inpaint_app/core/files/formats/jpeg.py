@@ -128,11 +128,11 @@ def _subsampling(image: JpegImageFile) -> str | None:
 def _resolution(image: JpegImageFile) -> tuple[float, float] | None:
     """Pillow's own answer is 72 where a file gives none."""
     if unit := {1: 1.0, 2: 2.54}.get(image.info.get("jfif_unit", 0)):
-        return resolution(*image.info["jfif_density"], unit)
+        return resolution(image.info["jfif_density"], unit)
     try:
         exif = image.getexif()
         unit = {2: 1.0, 3: 2.54}[exif.get(Base.ResolutionUnit, 2)]
-        return resolution(exif[Base.XResolution], exif[Base.YResolution], unit)
+        return resolution((exif[Base.XResolution], exif[Base.YResolution]), unit)
     except (KeyError, SyntaxError, TypeError, ValueError, struct.error):
         return None
 

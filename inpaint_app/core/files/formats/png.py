@@ -100,7 +100,7 @@ def _with_chunk(picture: Picture, name: bytes, body: bytes, room: int) -> Pictur
     if name == b"eXIf":
         return picture.with_metadata(exif=body)
     if name == b"pHYs" and body[8] == 1:
-        return picture.with_metadata(dpi=resolution(*struct.unpack_from(">II", body), _INCH))
+        return picture.with_metadata(dpi=resolution(struct.unpack_from(">II", body), _INCH))
     if name == b"pHYs" and body[:4] == body[4:8]:  # square pixels, of no stated size
         return picture
     if name in _CARRIED_CHUNKS:

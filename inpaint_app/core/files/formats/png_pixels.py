@@ -52,4 +52,4 @@ def _packed(rows: np.ndarray, step: int, kind: int) -> bytes | bytearray:
         left, above = predicted[1:], rows[:-1]
         left[...] = (left & above) + ((left ^ above) >> 1)  # their mean, with no overflow
     np.subtract(rows, predicted, out=predicted)
-    return imagecodecs.deflate_encode(lines.reshape(-1), _COMPRESSION)
+    return imagecodecs.deflate_encode(lines.ravel(), _COMPRESSION)  # type: ignore[arg-type]

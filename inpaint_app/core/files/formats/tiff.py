@@ -165,6 +165,5 @@ def _palette(page: tifffile.TiffPage, dtype: np.dtype) -> np.ndarray:
     if page.colormap is None:
         raise ValueError("it has no palette")
     colours = page.colormap.T
-    if dtype == np.uint8 and colours.max() > 255:  # old writers stored 8 bits in the 16
-        colours = colours >> 8
-    return colours.astype(dtype)
+    narrow = dtype == np.uint8 and colours.max() > 255  # old writers stored 8 bits in the 16
+    return (colours >> 8 if narrow else colours).astype(dtype)

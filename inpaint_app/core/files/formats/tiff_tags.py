@@ -36,7 +36,7 @@ def read_metadata(page: tifffile.TiffPage, file: BinaryIO) -> Metadata:
         exif=directories.as_exif_block(tags) if tags else None,
         xmp=_raw(page, _XMP, file),
         iptc=_raw(page, _IPTC, file),
-        dpi=resolution(*page.resolution, units) if units and stated else None,
+        dpi=resolution(page.resolution, units) if units and stated else None,
     )
 
 
