@@ -69,6 +69,15 @@ _SHARED_OPTIONS = (
         "Keeps neighbouring rows and columns of a picture alike; 0 turns it off.",
     ),
     Option(
+        "anchor",
+        "Anchor",
+        "The weight with which a picture's holes are drawn to a smooth fill; 0 turns it off.",
+        float,
+        None,
+        0,
+        1,
+    ),
+    Option(
         "start",
         "Start",
         "The first factors: from a smooth fill (pictures), from the observed entries' spectrum, "

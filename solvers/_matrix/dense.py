@@ -29,10 +29,13 @@ class DenseBand:
     def per_entry(self, per_row: np.ndarray) -> np.ndarray:
         return per_row[:, None]
 
-    def clear_holes(self, weights: np.ndarray) -> None:
-        # The shift rounds away denormal weights, which would slow the products that follow.
-        weights += 1e-18
+    def weigh_holes(self, weights: np.ndarray, anchor: float) -> None:
+        # Arithmetic, because a masked copy is ten times as slow on a scattered mask. The shift
+        # also rounds away denormal weights, which would slow the products that follow.
+        shift = anchor or 1e-18
+        weights -= shift
         weights *= self.observed
+        weights += shift
 
 
 class DenseLayout:
@@ -57,16 +60,16 @@ class DenseLayout:
     def locate(self, places: np.ndarray) -> tuple[np.ndarray, ...]:
         return np.divmod(places, self.shape[1])
 
-    def lines(self, entries: np.ndarray, side: int, run: slice) -> Lines:
+    def lines(self, entries: np.ndarray, side: int, run: slice, holes: bool) -> Lines:
         values, observed = (
             np.ascontiguousarray((array.T if side else array)[run])
             for array in (entries, self.observed)
         )
         count, length = values.shape
-        places = np.flatnonzero(observed)
+        places = np.arange(values.size) if holes else np.flatnonzero(observed)
         starts = np.searchsorted(places, np.arange(count + 1) * length)
         crossing = places - np.repeat(np.arange(count) * length, np.diff(starts))
-        return Lines(starts, crossing, values.take(places))
+        return Lines(starts, crossing, values.take(places), observed.take(places))
 
     def as_matrix(self, entries: np.ndarray) -> np.ndarray:
         return entries

@@ -1,10 +1,8 @@
 """One iteration of any method: new weights, the method's sweep, and a step of momentum."""
 
-from dataclasses import replace
-
 from solvers._matrix.fit import Fit
 from solvers._matrix.layout import Factors
-from solvers._matrix.schedule import K, Schedule
+from solvers._matrix.schedule import Schedule
 from solvers._matrix.settings import Recipe
 from solvers._matrix.tasks import Task
 
@@ -21,14 +19,13 @@ class Descent:
     def iterate(self) -> Task[None]:
         fit, schedule = self.fit, self._schedule
         loss = schedule.loss()
-        ridge, smoothing = schedule.penalties(loss)
-        fit.prior = replace(fit.prior, ridge=ridge, smoothing=smoothing)
+        fit.prior = schedule.prior(fit, loss)
         cost = yield from fit.reweigh(loss)
         before, swept = self._swept, (yield from self._recipe.sweep(fit, self._literal))
         self._swept = swept
         # Nesterov's extrapolation of both factors. Wide holes make long, flat valleys in the
         # cost, along which sweeps alone creep. It is withdrawn whenever it would raise the cost.
-        momentum = 0 if self._literal else min(self._streak / (self._streak + K["k0"]), K["mom"])
+        momentum = 0 if self._literal else min(self._streak / (self._streak + 3), _MOST_MOMENTUM)
         left, right = (new + momentum * (new - old) for new, old in zip(swept, before, strict=True))
         self._streak += 1
         if not (yield from fit.move_to((left, right))) <= cost and momentum:

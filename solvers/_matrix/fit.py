@@ -60,7 +60,7 @@ class Fit:
 
         def work(band: Band) -> float:
             weights = loss.weights(self.error[band.span], self.weights[band.span])
-            band.clear_holes(weights)
+            band.weigh_holes(weights, self.prior.anchor)
             if len(self.held_out):
                 offset = band.span.start * self.weights[0].size
                 first, last = np.searchsorted(self.held_out, [offset, offset + weights.size])

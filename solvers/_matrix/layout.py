@@ -19,6 +19,7 @@ class Lines(NamedTuple):
     starts: np.ndarray
     crossing: np.ndarray  # for each entry, the index of the line of the other side
     values: np.ndarray
+    observed: np.ndarray
 
 
 class Band(Protocol):
@@ -42,8 +43,8 @@ class Band(Protocol):
     def per_entry(self, per_row: np.ndarray) -> np.ndarray:
         """One number per row of the band, in a form that multiplies an entry array."""
 
-    def clear_holes(self, weights: np.ndarray) -> None:
-        """Zero the weights of stored entries that are not observed."""
+    def weigh_holes(self, weights: np.ndarray, anchor: float) -> None:
+        """Set the weights of stored entries that are not observed."""
 
 
 class Layout(Protocol):
@@ -61,8 +62,8 @@ class Layout(Protocol):
     def locate(self, places: np.ndarray) -> tuple[np.ndarray, ...]:
         """The rows and the columns of places."""
 
-    def lines(self, entries: np.ndarray, side: int, run: slice) -> Lines:
-        """The observed entries of a run of lines."""
+    def lines(self, entries: np.ndarray, side: int, run: slice, holes: bool) -> Lines:
+        """The observed entries of a run of lines, and with `holes` all that are stored."""
 
     def as_matrix(self, entries: np.ndarray) -> Any:
         """An entry array as a dense or sparse matrix."""

@@ -13,10 +13,12 @@ class Prior:
 
     F̄ repeats the mean row of the start factor, so a line with no entries becomes an average one.
     ΔF holds the differences between neighbouring lines of a picture.
+    `anchor` is the weight with which holes count as observations of a smooth fill.
     """
 
     ridge: float = 0.0
     smoothing: float = 0.0
+    anchor: float = 0.0
     centres: Factors = (np.zeros(1, np.float32), np.zeros(1, np.float32))
     channels: int = 1  # neighbouring columns of a picture are this many lines apart
 
@@ -26,13 +28,14 @@ class Prior:
         return self.ridge + self.smoothing
 
     def cost(self, factors: Factors) -> float:
-        total = 0.0
-        for side, factor in enumerate(factors):
-            if self.ridge:
-                total += self.ridge * _square(factor - self.centres[side])
-            if self.smoothing:
-                total += self.smoothing / 4 * _square(self._differences(factor, side))
+        total = self.smoothing / 4 * self.roughness(factors) if self.smoothing else 0.0
+        if self.ridge:
+            total += self.ridge * sum(_square(factors[k] - self.centres[k]) for k in (0, 1))
         return total
+
+    def roughness(self, factors: Factors) -> float:
+        """‖ΔU‖² + ‖ΔV‖²."""
+        return sum(_square(self._differences(factors[side], side)) for side in (0, 1))
 
     def pull(self, factor: np.ndarray, side: int) -> np.ndarray:
         """Half the gradient of the cost."""

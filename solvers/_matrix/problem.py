@@ -11,7 +11,7 @@ from solvers._matrix.layout import Layout
 from solvers._matrix.smooth import looks_like_picture
 from solvers._matrix.tasks import PASS_COST, Task
 
-SAMPLE_SIZE = 8192  # entries behind each quantile
+SAMPLE_SIZE = 4096  # entries behind each quantile
 _DENSE_SHARE = 0.125  # observed; above it, dense products beat sparse ones
 _LARGEST = 1e12  # relative to typical entries; sums of such squares still fit in float32
 

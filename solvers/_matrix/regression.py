@@ -14,7 +14,8 @@ _LEAST_BATCH_COST = 4e6  # smaller batches do not repay the trip to another thre
 def regression_steps(fit: Fit, side: int, rounds: int, *, afresh: bool = False) -> Task[np.ndarray]:
     """For each line of a side, the change of its factor after some rounds of reweighting."""
     other = fit.factors[1 - side].astype(np.float64)
-    pulls = fit.prior.pull(fit.factors[side], side).astype(np.float64)
+    prior = fit.prior
+    pulls = prior.pull(fit.factors[side], side).astype(np.float64)
     steps = np.zeros_like(pulls)
     count, rank = steps.shape
     shape, width = fit.loss
@@ -22,22 +23,23 @@ def regression_steps(fit: Fit, side: int, rounds: int, *, afresh: bool = False) 
         rounds, afresh = 1, False
 
     def work(run: slice) -> None:
-        lines = fit.layout.lines(fit.error, side, run)
+        lines = fit.layout.lines(fit.error, side, run, holes=prior.anchor > 0)
         regression_kernels.solve_lines(
             lines.starts.astype(np.int64, copy=False),
             lines.crossing.astype(np.uint32, copy=False),
             lines.values.astype(np.float64, copy=False),
+            lines.observed,
             other,
             pulls[run],
-            float(fit.prior.stiffness),
-            float(width),
+            (float(width), float(prior.stiffness), float(prior.anchor)),
             int(shape),
             rounds,
             afresh,
             steps[run],
         )
 
-    per_round = fit.layout.count * (2 * rank**2 + 20 * rank + 10 * PASS_COST) + 3 * count * rank**3
+    entries = fit.values.size if prior.anchor else fit.layout.count
+    per_round = entries * (2 * rank**2 + 20 * rank + 10 * PASS_COST) + 3 * count * rank**3
     cost = per_round * min(rounds, 10)
     batch_cost = min(_BATCH_COST, max(cost / 8, _LEAST_BATCH_COST))
     batches = runs(count, int(count * batch_cost / cost))

@@ -20,10 +20,10 @@ def solve_lines(
     starts: np.ndarray,
     crossing: np.ndarray,
     errors: np.ndarray,
+    observed: np.ndarray,
     other: np.ndarray,
     pulls: np.ndarray,
-    stiffness: float,
-    width: float,
+    settings: tuple[float, float, float],
     shape: int,
     rounds: int,
     afresh: bool,
@@ -34,6 +34,7 @@ def solve_lines(
     `afresh` is the paper's inner iteration: least squares first, then a kernel that follows the
     line's own residual until the solution settles, and only then the common kernel.
     """
+    width, stiffness, anchor = settings
     rank = other.shape[1]
     padded = (rank + _BLOCK) // _BLOCK * _BLOCK  # with room for the errors, as one more regressor
     longest = 0
@@ -43,7 +44,7 @@ def solve_lines(
     residual, weights, solution = np.empty(longest), np.empty(longest), np.empty(rank)
     for line in range(len(steps)):
         first, count, step = starts[line], starts[line + 1] - starts[line], steps[line]
-        indices = crossing[first : first + count]
+        indices, known = crossing[first : first + count], observed[first : first + count]
         for j in range(count):
             for k in range(rank):
                 design[k, j] = other[indices[j], k]
@@ -53,7 +54,9 @@ def solve_lines(
             square = _residual(design, step, count, residual)
             own_width = math.sqrt(square / (2 * count + 1e-30)) + 1e-15
             for j in range(count):
-                if afresh and turn == 0:
+                if not known[j]:
+                    weights[j] = anchor
+                elif afresh and turn == 0:
                     weights[j] = 1.0
                 else:
                     weights[j] = weight(residual[j], shape, own_width if own_kernel else width)

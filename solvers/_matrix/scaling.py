@@ -1,29 +1,23 @@
 """The scaled directions of steepest descent: g_U (V Vᵀ)⁻¹ and (Uᵀ U)⁻¹ g_V."""
 
-from typing import NamedTuple
-
 import numpy as np
 
+from solvers._matrix.prior import Prior
 from solvers._matrix.tasks import Task, each
 
-K = dict(group=16, first=4, grow=2.0, trace=1e-3)
+_GROUP = 16  # neighbouring rows or columns of a picture that share a Gram matrix
+_FIRST_RENEWAL, _RENEWAL_PERIOD = 8, 32  # in iterations
+_LEAST_HOLE_WEIGHT = 1e-3  # keeps a matrix definite when its group sees nothing
 
 
 class Scaling:
     """The paper's scaling, which is right when every line sees the whole of the other factor."""
 
     def direction(
-        self, downhill: np.ndarray, other: np.ndarray, side: int, stiffness: float
+        self, downhill: np.ndarray, other: np.ndarray, side: int, prior: Prior
     ) -> Task[np.ndarray]:
         yield float(other.size * other.shape[1])
-        return downhill @ inverse_gram(other, stiffness)
-
-
-class _Hole(NamedTuple):
-    """What a group of neighbouring lines misses."""
-
-    crossing: np.ndarray  # lines of the other side
-    roots: np.ndarray  # for each, the root of the share of the group that misses it
+        return downhill @ inverse_gram(other, prior.stiffness)
 
 
 class LocalScaling(Scaling):
@@ -31,40 +25,40 @@ class LocalScaling(Scaling):
 
     The data hardly resists a change that lies inside a wide hole, so under the paper's scaling such
     changes take hundreds of steps. Any positive definite scaling descends, and the factors soon
-    settle, so these matrices are renewed ever more rarely.
+    settle, so these matrices are seldom renewed.
     """
 
     def __init__(self, observed: np.ndarray, channels: int) -> None:
         self._observed = observed
-        self._sizes = (int(K["group"]), int(K["group"]) * channels)
+        self._sizes = (_GROUP, _GROUP * channels)
         self._inverses = [np.empty(0), np.empty(0)]
-        self._ages, self._due = [0, 0], [0, 0]
+        self._ages = [0, 0]
 
     def direction(
-        self, downhill: np.ndarray, other: np.ndarray, side: int, stiffness: float
+        self, downhill: np.ndarray, other: np.ndarray, side: int, prior: Prior
     ) -> Task[np.ndarray]:
         age = self._ages[side]
-        if age >= self._due[side]:
-            yield from self._renew(other, side, stiffness)
-            self._due[side] = age + min(K["first"] + K["grow"] * age, 30)
+        if age == 0 or age % _RENEWAL_PERIOD == _FIRST_RENEWAL:
+            yield from self._renew(other, side, prior)
         self._ages[side] += 1
         inverses, rank = self._inverses[side], other.shape[1]
         padded = np.zeros((len(inverses) * self._sizes[side], rank), downhill.dtype)
         padded[: len(downhill)] = downhill
-        return (padded.reshape(len(inverses), -1, rank) @ inverses).reshape(-1, rank)[: len(downhill)]
+        groups = padded.reshape(len(inverses), -1, rank) @ inverses
+        return groups.reshape(-1, rank)[: len(downhill)]
 
-    def _renew(self, other: np.ndarray, side: int, stiffness: float) -> Task[None]:
+    def _renew(self, other: np.ndarray, side: int, prior: Prior) -> Task[None]:
         lines, size = self._observed.T if side else self._observed, self._sizes[side]
-        whole = _damped_gram(other, stiffness)
+        whole = _damped_gram(other, prior.stiffness)
         usual = np.linalg.inv(whole).astype(other.dtype)
 
         def invert(first: int) -> np.ndarray:
             group = lines[first : first + size]
-            seen = group.view(np.uint8).sum(axis=0, dtype=np.uint16)
+            seen = group.view(np.uint8).sum(axis=0, dtype=np.uint32)
             crossing = np.flatnonzero(seen < len(group))
             if not len(crossing):
                 return usual
-            shares = (1 - K["trace"]) * (1 - seen[crossing] / len(group))
+            shares = (1 - max(prior.anchor, _LEAST_HOLE_WEIGHT)) * (1 - seen[crossing] / len(group))
             unseen = other[crossing] * np.sqrt(shares, dtype=other.dtype)[:, None]
             return np.linalg.inv(whole - unseen.T @ unseen).astype(other.dtype)
 

@@ -2,19 +2,27 @@
 
 import math
 from abc import ABC, abstractmethod
+from dataclasses import replace
 
 import numpy as np
 
 from solvers._matrix.fit import Fit
 from solvers._matrix.layout import sample_range
 from solvers._matrix.losses import Loss, Shape, quartile_range
+from solvers._matrix.prior import Prior
 from solvers._matrix.problem import SAMPLE_SIZE, Problem
 from solvers._matrix.settings import Recipe, Settings
 
-K = dict(tol=2e-2, guard=0.0, ridge=0.6, smooth=0.45, xi=0.05, w0=0.6, nar=0.85, lw=1.0, pw=0.0, quiet=2, mom=.9,k0=3)
 _NORMAL_QUARTILE_RANGE = 1.349
 _EXACT = 1e-7  # a residual below this share of the spread is no residual
 _WIDTH_RATIOS = {Shape.ABSOLUTE: 0.1, Shape.LOG_COSH: 0.5}  # per interquartile range, like η
+_PAPER_XI = 0.01
+_PICTURE_TOLERANCE, _TOLERANCE = 2.5e-2, 5e-3
+_QUIET_ITERATIONS = 2
+# Widths on pictures, per spread of the data. They start narrower: their start is already close.
+_PICTURE_FIRST_WIDTH, _PICTURE_XI = 0.6, 0.05
+# The automatic penalties. See `docs/solvers.md`.
+_RIDGE_SHARE, _SMOOTHING_SHARE, _MOST_EXTRA_SMOOTHING, _ANCHOR_GAIN = 0.6, 0.35, 30.0, 20.0
 
 
 class Schedule(ABC):
@@ -54,14 +62,15 @@ class Schedule(ABC):
         width = self._adaptive_width() if fixed is None else fixed / self._problem.unit
         return Loss(shape, min(max(width, 1e-15), 1e15))
 
-    def penalties(self, loss: Loss) -> tuple[float, float]:
-        """The ridge and the smoothing for the next iteration."""
-        given = (self._settings.ridge, self._settings.smoothing)
-        ridge, smoothing = (
-            min(automatic if value is None else value / self._problem.unit, 1e12)
-            for value, automatic in zip(given, self._automatic_penalties(loss), strict=True)
-        )
-        return ridge, smoothing
+    def prior(self, fit: Fit, loss: Loss) -> Prior:
+        """The penalties for the next iteration: those given, and automatic ones for the rest."""
+        settings, unit = self._settings, self._problem.unit
+        prior = self._automatic_prior(fit, loss)
+        if settings.ridge is not None:
+            prior = replace(prior, ridge=min(settings.ridge / unit, 1e12))
+        if settings.smoothing is not None:
+            prior = replace(prior, smoothing=min(settings.smoothing / unit, 1e12))
+        return replace(prior, anchor=_or(settings.anchor, prior.anchor))
 
     def _papers_width(self, default_xi: float) -> float:
         """σ = max(η (e₀.₇₅ − e₀.₂₅), ξ)."""
@@ -79,7 +88,7 @@ class Schedule(ABC):
     def _adaptive_width(self) -> float: ...
 
     @abstractmethod
-    def _automatic_penalties(self, loss: Loss) -> tuple[float, float]: ...
+    def _automatic_prior(self, fit: Fit, loss: Loss) -> Prior: ...
 
 
 class PaperSchedule(Schedule):
@@ -102,10 +111,10 @@ class PaperSchedule(Schedule):
             self.converged = self.change < self.tolerance
 
     def _adaptive_width(self) -> float:
-        return self._papers_width(0.01 / self._problem.unit)
+        return self._papers_width(_PAPER_XI / self._problem.unit)
 
-    def _automatic_penalties(self, loss: Loss) -> tuple[float, float]:
-        return 0.0, 0.0
+    def _automatic_prior(self, fit: Fit, loss: Loss) -> Prior:
+        return fit.prior
 
 
 class RelativeSchedule(Schedule):
@@ -115,14 +124,15 @@ class RelativeSchedule(Schedule):
         self, problem: Problem, recipe: Recipe, settings: Settings, rng: np.random.Generator
     ) -> None:
         super().__init__(problem, recipe, settings, problem.layout.sample(SAMPLE_SIZE, rng))
-        self.tolerance = _or(settings.tolerance, K["tol"] if problem.is_picture else 5e-3)
+        default_tolerance = _PICTURE_TOLERANCE if problem.is_picture else _TOLERANCE
+        self.tolerance = _or(settings.tolerance, default_tolerance)
         # Holes are watched too, where they are stored: they settle last.
         self._watched = sample_range(math.prod(problem.layout.entry_shape), 2 * SAMPLE_SIZE, rng)
         self._seen = np.empty(0)
         self._largest_move = 0.0
         self._quiet_iterations = 0
         self._width = math.inf
-        self._excess = 1.0  # of the width over the paper's
+        self._narrowing = False
         blind = settings.start in ("random", "paper")
         self._switch = _or(settings.switch_tolerance, 1e-2)
         self._least_squares = recipe.shape is not Shape.SQUARE and (
@@ -138,35 +148,50 @@ class RelativeSchedule(Schedule):
         rounding = 1000 * float(np.finfo(self._problem.precision).eps)
         floor = max(_EXACT * self._problem.spread, rounding)
         self.change = float(np.linalg.norm(moves)) / len(moves) ** 0.5 / max(self.noise, floor)
-        quiet = self.change < self.tolerance and self._excess < 1.2 and not self._least_squares
+        quiet = self.change < self.tolerance and not (self._narrowing or self._least_squares)
         self._quiet_iterations = self._quiet_iterations + 1 if quiet else 0
-        self.converged = self._quiet_iterations >= K["quiet"]
+        self.converged = self._quiet_iterations >= _QUIET_ITERATIONS
         if self._norm_change <= self._switch * max(self._norm, floor):
             self._least_squares = False
 
     def _adaptive_width(self) -> float:
         """The paper's width, approached from above: a narrow kernel too early locks lines out."""
-        problem = self._problem
-        target = self._papers_width((K["xi"] if problem.is_picture else _EXACT) * problem.spread)
+        spread, picture = self._problem.spread, self._problem.is_picture
+        target = self._papers_width((_PICTURE_XI if picture else _EXACT) * spread)
         if math.isinf(self._width):
-            gradual = (K["w0"] if problem.is_picture else 1) * problem.spread
+            gradual = (_PICTURE_FIRST_WIDTH if picture else 1) * spread
         else:
-            gradual = (K["nar"] if self._recipe.narrowing > .8 else self._recipe.narrowing) * self._width
-            if self._recipe.shape is Shape.CORRENTROPY:
-                gradual = max(gradual, min((K["guard"] if problem.is_picture else 2) * self._largest_move, self._width))
-        self._width = max(target, gradual, 1e-15)
-        self._excess = self._width / max(target, 1e-15)
+            gradual = self._recipe.narrowing * self._width
+            if self._recipe.shape is Shape.CORRENTROPY:  # wait for entries that are still moving
+                gradual = max(gradual, min(2 * self._largest_move, self._width))
+        self._width = max(target, gradual)
+        self._narrowing = self._width > 1.2 * target
         return self._width
 
-    def _automatic_penalties(self, loss: Loss) -> tuple[float, float]:
-        """Shares of the noise's largest singular value, so that exact data gets no penalty."""
-        problem = self._problem
-        level = self.noise * sum((problem.layout.count / n) ** 0.5 for n in problem.layout.shape)
+    def _automatic_prior(self, fit: Fit, loss: Loss) -> Prior:
+        """Penalties that follow the noise's largest singular value, so exact data gets none."""
+        problem, layout = self._problem, self._problem.layout
+        level = self.noise * sum((layout.count / length) ** 0.5 for length in layout.shape)
         if loss.shape in _WIDTH_RATIOS:  # these weigh even ordinary errors well below 1
             level *= float(loss.weights(self._errors).mean())
-        if problem.is_picture:
-            return 0.0, K["smooth"] * level * self._excess ** K["lw"] * (self.noise/.01*problem.unit)**K["pw"]
-        return K["ridge"] * level * min(self.noise / problem.spread, 1), 0.0
+        if not problem.is_picture:
+            ridge = _RIDGE_SHARE * level * min(self.noise / problem.spread, 1)
+            return replace(fit.prior, ridge=ridge)
+        # The smoother the factors prove to be, the more their smoothness is trusted.
+        roughness = fit.prior.roughness(fit.factors) / (2 * fit.factors[0].shape[1])
+        extra = min(max(3 * level / max(roughness, 1e-30), 1), _MOST_EXTRA_SMOOTHING)
+        smoothing = _SMOOTHING_SHARE * level * extra
+        anchor = min(_ANCHOR_GAIN * self._misfit(fit) / problem.spread**2, 1)
+        return replace(fit.prior, smoothing=smoothing, anchor=anchor)
+
+    def _misfit(self, fit: Fit) -> float:
+        """The covariance of neighbouring errors: detail that the rank cannot hold, unlike noise.
+
+        A picture that is not low-rank where it is seen cannot be trusted to be so in its holes.
+        """
+        beside = fit.error.take(self._places + self._problem.channels, mode="clip")
+        here, beside = (e.clip(-3 * self.noise, 3 * self.noise) for e in (self._errors, beside))
+        return max(float(np.vdot(here, beside)) / len(here), 0.0)
 
 
 def _or(given: float | None, default: float) -> float:

@@ -28,6 +28,7 @@ class Settings:
     tolerance: float | None = None
     ridge: float | None = None
     smoothing: float | None = None
+    anchor: float | None = None
     start: str = "auto"
     literal: bool = False
     eta: float = 2.0

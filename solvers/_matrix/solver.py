@@ -39,7 +39,7 @@ class MatrixSolver:
     ) -> None:
         settings = Settings(**options)
         self._rng = np.random.default_rng(seed)
-        picture = {"smooth": True, "spectral": False}.get(settings.start)
+        picture = True if settings.start == "smooth" or settings.anchor else None
         self._problem = problem = pose(data, observed, self._rng, picture=picture)
         if settings.start == "auto":
             start = "paper" if settings.literal else "smooth" if problem.is_picture else "spectral"
@@ -81,9 +81,11 @@ class MatrixSolver:
             self._estimate = FactorEstimate(problem, fit.values, fit.factors, fit.loss)
             yield self._report_on(fit, schedule, iteration / settings.max_iterations)
             if schedule.noise < _SINGLE_PRECISION_NOISE and fit.values.dtype != problem.precision:
-                factors = fit.factors
+                factors, guesses = fit.factors, fit.values
                 del descent, fit  # frees their entry arrays before wider ones are made
                 fit = yield from self._new_fit(problem.precision, settings)
+                if isinstance(problem.layout, DenseLayout):
+                    np.copyto(fit.values, guesses, where=~problem.layout.observed)
                 yield from fit.start_at(factors)
                 descent = Descent(fit, recipe, schedule, settings.literal)
 

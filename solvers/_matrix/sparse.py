@@ -38,7 +38,7 @@ class SparseBand:
     def per_entry(self, per_row: np.ndarray) -> np.ndarray:
         return np.repeat(per_row, np.diff(self._starts))
 
-    def clear_holes(self, weights: np.ndarray) -> None:
+    def weigh_holes(self, weights: np.ndarray, anchor: float) -> None:
         """Holes are not stored."""
 
 
@@ -63,13 +63,13 @@ class SparseLayout:
     def locate(self, places: np.ndarray) -> tuple[np.ndarray, ...]:
         return np.searchsorted(self.starts, places, side="right") - 1, self.columns[places]
 
-    def lines(self, entries: np.ndarray, side: int, run: slice) -> Lines:
+    def lines(self, entries: np.ndarray, side: int, run: slice, holes: bool) -> Lines:
         starts = self._by_column.indptr if side else self.starts
         span = slice(starts[run.start], starts[run.stop])
         crossing = self._by_column.indices[span] if side else self.columns[span]
         values = entries[self._by_column.data[span]] if side else entries[span]
         starts = starts[run.start : run.stop + 1] - span.start
-        return Lines(starts, crossing, values)
+        return Lines(starts, crossing, values, np.ones(len(values), bool))
 
     @cached_property
     def _by_column(self) -> Any:

@@ -1,6 +1,7 @@
 """Start values. They decide the result as much as the algorithm does, so all methods share them."""
 
 import numpy as np
+from numpy.typing import DTypeLike
 
 from solvers._matrix.dense import DenseLayout
 from solvers._matrix.fit import Fit
@@ -16,19 +17,21 @@ _EXTRA_DIRECTIONS = 8
 def first_factors(
     kind: str, problem: Problem, fit: Fit, rank: int, rng: np.random.Generator
 ) -> Task[Factors]:
-    """A start of the given kind. The smooth one leaves its fill in the holes of `fit.values`."""
+    """A start of the given kind. A picture's holes in `fit.values` get a smooth fill."""
     rows, columns = problem.layout.shape
+    fit.factors = constant_factors(problem, fit.values.dtype)
+    if problem.is_picture:
+        yield from fill_holes(problem, fit)
+    if kind == "smooth":
+        fit.weights.fill(1)
+        return (yield from leading_factors(fit, 1.0, rank, rng, rounds=1))
     if kind == "paper":
         size = 0.001 / problem.unit**0.5
         return size * rng.random((rows, rank)), size * rng.random((rank, columns)).T
     if kind == "random":
         size = rank**-0.25
         return size * rng.standard_normal((rows, rank)), size * rng.standard_normal((columns, rank))
-    yield from fit.start_at(constant_factors(problem))
-    if kind == "smooth":
-        yield from fill_holes(problem, fit)
-        fit.weights.fill(1)
-        return (yield from leading_factors(fit, 1.0, rank, rng, rounds=1))
+    yield from fit.move_to(fit.factors)
     # The absolute loss clips the errors, so that outliers cannot take over the spectrum.
     yield from fit.reweigh(Loss(Shape.ABSOLUTE, 3 * problem.spread))
     return (yield from leading_factors(fit, rows * columns / problem.layout.count, rank, rng))
@@ -50,10 +53,11 @@ def fill_holes(problem: Problem, fit: Fit) -> Task[None]:
         yield 2 * PASS_COST * picture.size
 
 
-def constant_factors(problem: Problem) -> Factors:
+def constant_factors(problem: Problem, dtype: DTypeLike = np.float64) -> Factors:
     rows, columns = problem.layout.shape
     root = abs(problem.centre) ** 0.5
-    return np.full((rows, 1), root), np.full((columns, 1), np.copysign(root, problem.centre))
+    signed = np.copysign(root, problem.centre)
+    return np.full((rows, 1), root, dtype), np.full((columns, 1), signed, dtype)
 
 
 def leading_factors(

@@ -12,8 +12,8 @@ def sweep(fit: Fit, literal: bool = False, scaled: bool = True) -> Task[Factors]
     for side in (0, 1):
         direction = downhill = yield from negative_gradient(fit, side)
         if scaled:
-            other, stiffness = fit.factors[1 - side], fit.prior.stiffness
-            direction = yield from fit.scaling.direction(downhill, other, side, stiffness)
+            other = fit.factors[1 - side]
+            direction = yield from fit.scaling.direction(downhill, other, side, fit.prior)
         sizes = yield from line_search(fit, side, downhill, direction, shared=literal)
         fit.factors = with_side(fit.factors, side, fit.factors[side] + sizes[:, None] * direction)
         if side == 0:

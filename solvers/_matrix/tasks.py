@@ -20,6 +20,7 @@ Task = Generator[float, None, Output]
 
 COST_BETWEEN_PAUSES = 3e9  # about a tenth of a second
 PASS_COST = 40  # one pass over an array, per entry
+_LEAST_PARALLEL_COST = 5e7  # less does not repay the trip to other threads
 
 
 def each(
@@ -29,9 +30,10 @@ def each(
     collect: Callable[[Output], Any],
 ) -> Task[None]:
     """Run `work` on all cores and hand its outputs to `collect` in order. `cost` is per item."""
+    apply = parallel_map if cost * len(items) >= _LEAST_PARALLEL_COST else map
     batch = core_count() * max(1, int(COST_BETWEEN_PAUSES / 8 / max(cost, 1)))
     for first in range(0, len(items), batch):
-        for output in parallel_map(work, items[first : first + batch]):
+        for output in apply(work, items[first : first + batch]):
             collect(output)
             yield cost
 
