@@ -1,0 +1,1 @@
+"""Find damage, the smart brush and missed edges, in the window."""

@@ -1,0 +1,159 @@
+"""Find damage: analyses the picture, and lets the user tune what is proposed."""
+
+from __future__ import annotations
+
+from collections.abc import Generator
+from dataclasses import replace
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from PySide6.QtCore import QRectF, Qt, Signal
+from PySide6.QtGui import QPainter, QPainterPath
+
+from inpaint_app.core.box import Box
+from inpaint_app.core.detect import DetectSettings
+from inpaint_app.core.editing.history import Edit
+from inpaint_app.core.memory import check_detection_fits
+from inpaint_app.gui.session import Session
+from inpaint_app.gui.tools.base import BoxTool, Pointer, draw_outline
+from inpaint_app.gui.worker import Worker
+
+if TYPE_CHECKING:
+    from inpaint_app.core.detect.analysis import Analysis
+
+_CLICK_REACH = 6  # screen points
+
+
+class Review(BoxTool):
+    """The proposal is one undo step, however often it is tuned. Any other edit ends the review."""
+
+    label = "Find damage"
+    hint = "Click a speck to reject it or take it back. Drag a box to look only there."
+    cursor = Qt.CursorShape.PointingHandCursor
+
+    changed = Signal()
+    progressed = Signal(float)
+
+    def __init__(self, session: Session) -> None:
+        super().__init__(session)
+        self.settings = DetectSettings()
+        self.reviewing = False
+        self.marked_pixels = 0
+        self._analysis: Analysis | None = None
+        self._rejected: set[int] = set()
+        self._edit: Edit | None = None
+        self._proposing = False
+        self._pressed: Pointer | None = None
+        self._worker = Worker(self)
+        self._worker.yielded.connect(lambda share: self.progressed.emit(share or 0))
+        self._worker.finished.connect(self._on_analysed)
+        self._worker.failed.connect(session.fail)
+        self._worker.busy_changed.connect(self.changed)
+        session.source_changed.connect(self._forget)
+        session.history_changed.connect(self._on_edit)
+        session.runner.started.connect(self.finish)
+
+    @property
+    def analysing(self) -> bool:
+        return self._worker.busy
+
+    def find(self) -> None:
+        if self._analysis:
+            self._on_analysed(self._analysis)
+        elif self.session.has_picture and not self.analysing:
+            self.session.when_prepared(self._analyse)
+
+    def stop(self) -> None:
+        self._worker.cancel()
+
+    def adjust(self, **settings: Any) -> None:
+        self.settings = replace(self.settings, **settings)
+        if self.reviewing:
+            self._propose()
+
+    def finish(self) -> None:
+        """Leave the proposal in the mask, as it is."""
+        self.reviewing, self._edit = False, None
+        self.settings = replace(self.settings, region=None)
+        if self.session.tool is self:
+            self.session.leave_tool()
+        self.changed.emit()
+
+    def discard(self) -> None:
+        if self.session.is_latest(self._edit):
+            self.session.undo()
+        self.finish()
+
+    def confirm(self) -> None:
+        self.finish()
+
+    def press(self, pointer: Pointer) -> None:
+        self._pressed = pointer
+        super().press(pointer)
+
+    def release(self, pointer: Pointer) -> None:
+        start, reach = self._pressed, _CLICK_REACH / pointer.zoom
+        if start and max(abs(pointer.x - start.x), abs(pointer.y - start.y)) < reach:
+            self.cancel()
+            self._toggle(start, max(reach, 1))
+        else:
+            super().release(pointer)
+
+    def cancel(self) -> None:
+        self._pressed = None
+        super().cancel()
+
+    def chosen(self, box: Box, pointer: Pointer) -> None:
+        self.adjust(region=box)
+
+    def paint(self, painter: QPainter) -> None:
+        super().paint(painter)
+        if box := self.settings.region:
+            path = QPainterPath()
+            path.addRect(QRectF(box.left, box.top, box.shape[1], box.shape[0]))
+            draw_outline(painter, path)
+
+    def _analyse(self) -> None:
+        self._worker.start(partial(self._analysis_steps, self.session.source))
+
+    def _analysis_steps(self, pixels: np.ndarray) -> Generator[float | None, None, Analysis]:
+        check_detection_fits(pixels)
+        yield from self.session.runner.warm_up.wait_steps()
+        from inpaint_app.core.detect.analysis import analyse_steps  # loads numba and SciPy
+
+        return (yield from analyse_steps(pixels))
+
+    def _on_analysed(self, analysis: Analysis) -> None:
+        self._analysis, self.reviewing = analysis, True
+        self.session.set_tool(self)
+        self._propose()
+
+    def _toggle(self, pointer: Pointer, reach: float) -> None:
+        if self._analysis and self.reviewing:
+            speck = self._analysis.speck_at(pointer.row, pointer.column, reach, self.settings)
+            self._rejected = (
+                self._rejected - speck if speck & self._rejected else self._rejected | speck
+            )
+            self._propose()
+
+    def _propose(self) -> None:
+        if self._analysis:
+            mask = self._analysis.propose(self.settings, self._rejected)
+            self.marked_pixels = int(np.count_nonzero(mask))
+            self._proposing = True
+            try:
+                self._edit = self.session.amend(self._edit, mask, self.label)
+            finally:
+                self._proposing = False
+            self.repaint.emit()
+            self.changed.emit()
+
+    def _on_edit(self) -> None:
+        if self.reviewing and not self._proposing:
+            self.finish()
+
+    def _forget(self) -> None:
+        self.stop()
+        self._analysis, self._rejected = None, set()
+        self.finish()

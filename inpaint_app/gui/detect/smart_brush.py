@@ -1,0 +1,32 @@
+"""The smart brush."""
+
+from functools import partial
+
+import numpy as np
+
+from inpaint_app.core.editing.region import Region
+from inpaint_app.core.steps import Steps
+from inpaint_app.gui.tools.base import SweepTool
+
+
+class SmartBrush(SweepTool):
+    label = "Smart"
+    icon = "auto-fix"
+    shortcut = "S"
+    hint = "Sweep loosely over a crack, a hair or handwriting: only the damage in it is marked."
+
+    def swept(self, region: Region) -> None:
+        job = partial(_damage, self.session.source, region, self.size)
+        self.session.mask_jobs.add(job, self._mark)
+
+    def _mark(self, damage: Region) -> None:
+        if damage.pixels.any():
+            self.session.mark_stroke(damage, "Smart brush")
+        else:
+            self.session.say("Nothing stands out there. Try a wider sweep, or the plain brush.")
+
+
+def _damage(pixels: np.ndarray, sweep: Region, diameter: int) -> Steps[Region]:
+    from inpaint_app.core.detect.brush import damage_in_sweep_steps  # loads SciPy
+
+    return damage_in_sweep_steps(pixels, sweep, diameter)
