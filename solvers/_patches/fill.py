@@ -40,7 +40,9 @@ def fill_tile(
         moved = advance(sums, holes, step.relaxation, step.momentum, velocity, planes, estimate)
         core = estimate[canvas.inside][:, *job.tile.within(window)]
         residual = moved * float(basis.backward[0, 0])
-        yield Frame(Layer(job.tile, job.level, core, basis), (index + 1) / len(plan), residual)
+        yield Frame(
+            Layer(job.tile, job.level, core, basis, known), (index + 1) / len(plan), residual
+        )
 
 
 def _read_reduced(

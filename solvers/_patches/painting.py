@@ -21,7 +21,7 @@ class Layer:
     level: int
     planes: np.ndarray
     basis: Basis
-    only_holes: bool = True
+    known: np.ndarray | None  # the whole picture's pixels that the layer leaves alone
     weights: np.ndarray | None = None  # (1 or channels, rows, columns)
 
     @cached_property
@@ -68,24 +68,26 @@ class Painting:
 
     def read(self, tile: Tile, dtype: type = np.float32) -> np.ndarray:
         """A new (rows, columns, channels) array."""
-        holes = ~self.observed[tile.slices]
         with np.errstate(over="ignore", invalid="ignore"):  # anything may lie under the mask
             pixels = np.array(np.atleast_3d(self.data[tile.slices]), dtype, order="C")
-        places = np.flatnonzero(holes)
+        places = np.flatnonzero(~self.observed[tile.slices])
         pixels.reshape(-1, pixels.shape[2])[places] = 0
         for layer in self._visible(tile):
             part = tile.clipped(layer.extent)
             place = part.within(tile)
             for channel, plane in enumerate(layer.enlarged(part)):
                 target = pixels[*place, channel]
-                target[...] = np.where(holes[place], plane, target) if layer.only_holes else plane
+                if layer.known is None:
+                    target[...] = plane
+                else:
+                    target[...] = np.where(layer.known[part.slices], target, plane)
         return pixels
 
     def _visible(self, tile: Tile) -> list[Layer]:
         layers: list[Layer] = []
         for layer in reversed(self.layers):
             if layer.extent.meets(tile):
-                hidden = layer.only_holes and any(
+                hidden = layer.known is not None and any(
                     tile.clipped(above.extent) == tile for above in layers[:1]
                 )
                 if not hidden:

@@ -1,17 +1,22 @@
 """HQ-Patch: the order of its stages, and their progress."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Generator, Iterator
 from dataclasses import replace
+from typing import TypeVar
 
 import numpy as np
 
 from solvers._loop import Report
+from solvers._patches.denoise import TileDenoiser
 from solvers._patches.fill import fill_tile
 from solvers._patches.frame import Frame
-from solvers._patches.painting import Painting
+from solvers._patches.noise import estimate_noise
+from solvers._patches.painting import Layer, Painting
 from solvers._patches.schedule import EFFORTS, rounds
-from solvers._patches.tiles import DamageMap
+from solvers._patches.tiles import DamageMap, even_tiles
 from solvers._result import StopReason
+
+Outcome = TypeVar("Outcome")
 
 
 class PatchSolver:
@@ -26,8 +31,8 @@ class PatchSolver:
         grain: bool,
     ) -> None:
         self._settled = self._shown = Painting(data, observed)
-        self._effort = EFFORTS[quality]
-        self._done, self._total = 0.0, 1.0
+        self._effort, self._denoise = EFFORTS[quality], denoise
+        self._done, self._total = 0, 0
         self._reports = self._run()
 
     def step(self) -> Report:
@@ -37,27 +42,46 @@ class PatchSolver:
         return self._shown
 
     def _run(self) -> Iterator[Report]:
-        source = self._settled
-        damage = DamageMap(source.observed)
-        jobs = damage.jobs(damage.touched)
-        self._total = sum(job.work for job in jobs)
-        for job in jobs:
-            frames = fill_tile(
-                source, source.observed, self._settled.layers, job, rounds(self._effort)
-            )
-            yield from self._follow(frames, job.work)
-        if not jobs:
+        known, plan = self._settled.observed, rounds(self._effort)
+        damage, tiles = DamageMap(known), []
+        if self._denoise:
+            # Narrow holes are filled with the noise. Wide ones follow, from the clean picture.
+            tiles = even_tiles(self._settled.whole)
+            known = damage.narrow_to_wide_holes(known)
+        jobs = damage.jobs()
+        self._total = sum(job.work for job in jobs) + sum(tile.area for tile in tiles)
+        if not self._total:
             yield Report(0.0, None, 1.0, StopReason.CONVERGED)
+        if tiles:
+            noise = yield from self._follow(estimate_noise(self._settled), 0)
+            for tile in tiles:
+                frames = TileDenoiser(self._settled, tile, noise).frames(plan)
+                yield from self._follow(frames, tile.area)
+        source, solved = self._settled, list[Layer]()
+        for job in jobs:
+            yield from self._follow(fill_tile(source, known, solved, job, plan), job.work)
+            solved.append(self._settled.layers[-1])
 
-    def _follow(self, frames: Iterable[Frame], work: int) -> Iterator[Report]:
-        for layer, share, residual, width in frames:
-            progress = (self._done + share * work) / self._total
+    def _follow(
+        self, frames: Generator[Frame, None, Outcome], work: int
+    ) -> Generator[Report, None, Outcome]:
+        report = Report(0.0, None, self._done / self._total)
+        while True:
+            try:
+                layer, share, residual, width = next(frames)
+            except StopIteration as end:
+                self._done += work
+                return end.value
             if layer is None:
                 self._shown = replace(self._shown, changed=None)
-            elif share < 1:
+                yield report._replace(paused=True)
+                continue
+            if share < 1:
                 self._shown = self._settled.with_layer(layer)
             else:
                 self._shown = self._settled = self._settled.with_layer(layer.compact())
-            stop = StopReason.CONVERGED if progress >= 1 else None
-            yield Report(residual, width, progress, stop, paused=layer is None)
-        self._done += work
+            progress = (self._done + share * work) / self._total
+            report = Report(
+                residual, width, progress, StopReason.CONVERGED if progress >= 1 else None
+            )
+            yield report

@@ -87,9 +87,17 @@ class DamageMap:
         )
         self.lost = counts == np.outer(heights, widths)
 
-    def jobs(self, touched: np.ndarray) -> list[Job]:
+    def narrow_to_wide_holes(self, observed: np.ndarray) -> np.ndarray:
+        """Forget the damage far from any lost cell, and return a mask that counts it as known."""
+        self.touched &= dilated(self.lost, 2)
+        if not self.touched.any():
+            return observed
+        elsewhere = (~self.touched).repeat(CELL, axis=0).repeat(CELL, axis=1)
+        return np.asarray(elsewhere[self._whole.slices] | observed)
+
+    def jobs(self) -> list[Job]:
         """Coarsest first. A level is solved around the squares of 8 pixels lost at the next."""
-        jobs, lost, level = self._jobs(touched, 0, CELL), self.lost, 0
+        jobs, lost, level = self._jobs(self.touched, 0, CELL), self.lost, 0
         while lost.any():
             level += 1
             jobs[:0] = self._jobs(dilated(lost, 2), level, CELL // 2)
