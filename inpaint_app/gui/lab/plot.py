@@ -12,6 +12,7 @@ from PySide6.QtWidgets import QVBoxLayout, QWidget
 
 from inpaint_app.core.lab.trial import CONTENDERS
 from inpaint_app.gui.controls import hint_label
+from inpaint_app.gui.lab.axis import PlainAxis
 from solvers import METHODS
 
 # Distinct on light and on dark, and for the commoner kinds of colour blindness.
@@ -56,7 +57,8 @@ class Plot(QWidget):
         self._density = 0  # pixels to a point, if not the screen's; pens do not scale with it
         self._timer = QTimer(self, singleShot=True, interval=_REDRAW_MILLISECONDS)
         self._timer.timeout.connect(self._redraw)
-        self._view = pg.PlotWidget(self, enableMenu=False)
+        axes = {side: PlainAxis(side) for side in ("left", "bottom")}
+        self._view = pg.PlotWidget(self, enableMenu=False, axisItems=axes)
         self._view.setAccessibleName(name)
         self._view.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self._item = self._view.getPlotItem()
@@ -109,8 +111,6 @@ class Plot(QWidget):
         self._view.setBackground(palette.color(QPalette.ColorRole.Base))
         for side, label in (("bottom", chart.x_label), ("left", chart.y_label)):
             axis = self._item.getAxis(side)
-            axis.enableAutoSIPrefix(False)
-            axis.setStyle(maxTickLevel=1)
             axis.setPen(palette.color(QPalette.ColorRole.PlaceholderText))
             axis.setTextPen(ink)
             axis.setLabel(label)
