@@ -33,13 +33,13 @@ class Fit:
         self.loss = Loss()
         self.prior = Prior(channels=channels)
         self.scaling = Scaling()
-        self.held_out = np.empty(0, np.intp)  # places that get no weight
         # Factors are replaced and never written to, because results hold on to them.
         self.factors: Factors = (np.empty(0), np.empty(0))
 
     def start_at(self, factors: Factors) -> Task[None]:
         left, right = (np.ascontiguousarray(factor, self.values.dtype) for factor in factors)
         self.prior = replace(self.prior, centres=(left.mean(axis=0), right.mean(axis=0)))
+        self.scaling.reset()
         yield from self.move_to((left, right))
 
     def move_to(self, factors: Factors) -> Task[float]:
@@ -61,10 +61,6 @@ class Fit:
         def work(band: Band) -> float:
             weights = loss.weights(self.error[band.span], self.weights[band.span])
             band.weigh_holes(weights, self.prior.anchor)
-            if len(self.held_out):
-                offset = band.span.start * self.weights[0].size
-                first, last = np.searchsorted(self.held_out, [offset, offset + weights.size])
-                weights.put(self.held_out[first:last] - offset, 0)
             return self._weighted_square(band)
 
         return sum((yield from self.on_bands(work))) + self.prior.cost(self.factors)

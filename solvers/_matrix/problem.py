@@ -1,6 +1,6 @@
 """The data as the algorithms see it: a matrix of numbers near 1, in the layout that suits it."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -37,17 +37,23 @@ class Problem:
         single = self.source.dtype.itemsize <= (4 if self.source.dtype.kind == "f" else 2)
         return np.dtype(np.float32 if single else np.float64)
 
+    @property
+    def suits_single_precision(self) -> bool:
+        """False if the data is a large constant and a small variation."""
+        return self.spread > 0.01
+
+    def in_units(self, entries: np.ndarray) -> np.ndarray:
+        limit = _LARGEST * self.unit
+        return entries.astype(np.float64, copy=False).clip(-limit, limit) / self.unit
+
     def values(self, dtype: DTypeLike) -> Task[np.ndarray]:
         """A new entry array of the data in `unit`, with 0 in the holes."""
         values = np.zeros(self.layout.entry_shape, dtype)
-        limit = _LARGEST * self.unit
         for band in self.layout.bands:
             source = self.source[band.span]
             if isinstance(self.layout, DenseLayout):
                 source = np.where(self.layout.observed[band.span], source, 0)
-            values[band.span] = (
-                source.astype(np.float64, copy=False).clip(-limit, limit) / self.unit
-            )
+            values[band.span] = self.in_units(source)
             yield 4 * PASS_COST * source.size
         return values
 
@@ -75,7 +81,7 @@ def pose(
         data = data.toarray()
     layout: Layout
     if observed is None:
-        layout, source = _sparse_layout(data.indptr, data.indices, data.shape), data.data.copy()
+        layout, source = sparse_layout(data.indptr, data.indices, data.shape), data.data.copy()
     else:
         channels = np.atleast_3d(data)
         if picture is None:
@@ -85,13 +91,13 @@ def pose(
         if not picture and layout.count < _DENSE_SHARE * source.size:
             rows, columns = np.nonzero(layout.observed)
             starts = np.searchsorted(rows, np.arange(len(source) + 1))
-            layout, source = _sparse_layout(starts, columns, layout.shape), source[rows, columns]
+            layout, source = sparse_layout(starts, columns, layout.shape), source[rows, columns]
     sample = source[np.unravel_index(layout.sample(SAMPLE_SIZE, rng), source.shape)]
     unit, centre, spread = _statistics(sample.astype(np.float64))
     return Problem(layout, source, unit, centre, spread, bool(picture), data_shape, given_sparse)
 
 
-def _sparse_layout(starts: np.ndarray, columns: np.ndarray, shape: tuple[int, int]) -> Layout:
+def sparse_layout(starts: np.ndarray, columns: np.ndarray, shape: tuple[int, int]) -> Layout:
     from solvers._matrix.sparse import SparseLayout  # loads SciPy and numba
 
     return SparseLayout(starts, columns, shape)
@@ -105,22 +111,3 @@ def _statistics(sample: np.ndarray) -> tuple[float, float, float]:
     reach = 1.5 * (high - low) or 2.0
     sample = sample.clip(low - reach, high + reach)
     return unit, float(sample.mean()), max(float(sample.std()), 1e-9)
-
-
-def excerpt(problem: Problem, side_limit: int, rng: np.random.Generator) -> Problem:
-    """Rows and columns from all over a dense matrix, which have its rank at less cost."""
-    layout = problem.layout
-    if not isinstance(layout, DenseLayout):
-        return problem
-    size = side_limit * layout.observed.size // layout.count
-    chosen = np.ix_(
-        *(
-            np.sort(rng.choice(length, size, replace=False)) if length > size else np.arange(length)
-            for length in layout.shape
-        )
-    )
-    if not layout.observed[chosen].any():
-        return problem
-    return replace(
-        problem, layout=DenseLayout(layout.observed[chosen]), source=problem.source[chosen]
-    )

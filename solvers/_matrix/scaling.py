@@ -13,6 +13,9 @@ _LEAST_HOLE_WEIGHT = 1e-3  # keeps a matrix definite when its group sees nothing
 class Scaling:
     """The paper's scaling, which is right when every line sees the whole of the other factor."""
 
+    def reset(self) -> None:
+        """Forget what was kept about the factors."""
+
     def direction(
         self, downhill: np.ndarray, other: np.ndarray, side: int, prior: Prior
     ) -> Task[np.ndarray]:
@@ -32,6 +35,9 @@ class LocalScaling(Scaling):
         self._observed = observed
         self._sizes = (_GROUP, _GROUP * channels)
         self._inverses = [np.empty(0), np.empty(0)]
+        self.reset()
+
+    def reset(self) -> None:
         self._ages = [0, 0]
 
     def direction(

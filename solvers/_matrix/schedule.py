@@ -19,10 +19,13 @@ _WIDTH_RATIOS = {Shape.ABSOLUTE: 0.1, Shape.LOG_COSH: 0.5}  # per interquartile 
 _PAPER_XI = 0.01
 _PICTURE_TOLERANCE, _TOLERANCE = 2.5e-2, 5e-3
 _QUIET_ITERATIONS = 2
+_SETTLED_CHANGE = 0.05
 # Widths on pictures, per spread of the data. They start narrower: their start is already close.
 _PICTURE_FIRST_WIDTH, _PICTURE_XI = 0.6, 0.05
 # The automatic penalties. See `docs/solvers.md`.
-_RIDGE_SHARE, _SMOOTHING_SHARE, _MOST_EXTRA_SMOOTHING, _ANCHOR_GAIN = 0.6, 0.35, 30.0, 20.0
+_RIDGE_SHARE, _MOST_RIDGE_SHARE, _MOST_ABSORBED = 0.6, 0.9, 0.6
+_SMOOTHING_SHARE, _MOST_EXTRA_SMOOTHING = 0.35, 30.0
+_ANCHOR_GAIN = 20.0
 
 
 class Schedule(ABC):
@@ -132,7 +135,7 @@ class RelativeSchedule(Schedule):
         self._largest_move = 0.0
         self._quiet_iterations = 0
         self._width = math.inf
-        self._narrowing = False
+        self._narrowing = self._settled = False
         blind = settings.start in ("random", "paper")
         self._switch = _or(settings.switch_tolerance, 1e-2)
         self._least_squares = recipe.shape is not Shape.SQUARE and (
@@ -148,6 +151,7 @@ class RelativeSchedule(Schedule):
         rounding = 1000 * float(np.finfo(self._problem.precision).eps)
         floor = max(_EXACT * self._problem.spread, rounding)
         self.change = float(np.linalg.norm(moves)) / len(moves) ** 0.5 / max(self.noise, floor)
+        self._settled |= self.change < max(_SETTLED_CHANGE, self.tolerance)
         quiet = self.change < self.tolerance and not (self._narrowing or self._least_squares)
         self._quiet_iterations = self._quiet_iterations + 1 if quiet else 0
         self.converged = self._quiet_iterations >= _QUIET_ITERATIONS
@@ -175,8 +179,13 @@ class RelativeSchedule(Schedule):
         if loss.shape in _WIDTH_RATIOS:  # these weigh even ordinary errors well below 1
             level *= float(loss.weights(self._errors).mean())
         if not problem.is_picture:
-            ridge = _RIDGE_SHARE * level * min(self.noise / problem.spread, 1)
-            return replace(fit.prior, ridge=ridge)
+            share = _RIDGE_SHARE * min(self.noise / problem.spread, 1)
+            rank = fit.factors[0].shape[1]
+            freedom = rank * (sum(layout.shape) - rank) / layout.count
+            # The fit absorbs part of the noise. Allowing for that too soon would stall it.
+            if self._settled or freedom > 0.9:
+                share /= (1 - min(freedom, _MOST_ABSORBED)) ** 2
+            return replace(fit.prior, ridge=min(share, _MOST_RIDGE_SHARE) * level)
         # The smoother the factors prove to be, the more their smoothness is trusted.
         roughness = fit.prior.roughness(fit.factors) / (2 * fit.factors[0].shape[1])
         extra = min(max(3 * level / max(roughness, 1e-30), 1), _MOST_EXTRA_SMOOTHING)

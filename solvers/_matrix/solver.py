@@ -6,7 +6,6 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
-from numpy.typing import DTypeLike
 
 from solvers._loop import Report
 from solvers._matrix.dense import DenseLayout
@@ -16,11 +15,10 @@ from solvers._matrix.fit import Fit
 from solvers._matrix.losses import Loss, Shape
 from solvers._matrix.problem import pose
 from solvers._matrix.rank import choose_rank
-from solvers._matrix.scaling import LocalScaling
 from solvers._matrix.schedule import PaperSchedule, RelativeSchedule, Schedule
 from solvers._matrix.settings import Recipe, Settings
-from solvers._matrix.start import constant_factors, first_factors
-from solvers._matrix.tasks import COST_BETWEEN_PAUSES, Task, serial_blas
+from solvers._matrix.start import constant_factors, first_factors, new_fit
+from solvers._matrix.tasks import COST_BETWEEN_PAUSES, serial_blas
 from solvers._result import StopReason
 
 _SINGLE_PRECISION_NOISE = 1e-4  # below this residual, float32's rounding would begin to show
@@ -69,8 +67,8 @@ class MatrixSolver:
     ) -> Generator[float | Report, None, None]:
         problem = self._problem
         rank = rank or (yield from choose_rank(problem, self._rng.spawn(1)[0]))
-        fine = settings.literal or problem.spread < 100 * _SINGLE_PRECISION_NOISE
-        fit = yield from self._new_fit(problem.precision if fine else np.float32, settings)
+        fine = settings.literal or not problem.suits_single_precision
+        fit = yield from new_fit(problem, problem.precision if fine else "f4", settings.literal)
         factors = yield from first_factors(settings.start, problem, fit, rank, self._rng)
         yield from fit.start_at(factors)
         rules = PaperSchedule if settings.literal else RelativeSchedule
@@ -83,18 +81,11 @@ class MatrixSolver:
             if schedule.noise < _SINGLE_PRECISION_NOISE and fit.values.dtype != problem.precision:
                 factors, guesses = fit.factors, fit.values
                 del descent, fit  # frees their entry arrays before wider ones are made
-                fit = yield from self._new_fit(problem.precision, settings)
+                fit = yield from new_fit(problem, problem.precision, settings.literal)
                 if isinstance(problem.layout, DenseLayout):
                     np.copyto(fit.values, guesses, where=~problem.layout.observed)
                 yield from fit.start_at(factors)
                 descent = Descent(fit, recipe, schedule, settings.literal)
-
-    def _new_fit(self, dtype: DTypeLike, settings: Settings) -> Task[Fit]:
-        problem, layout = self._problem, self._problem.layout
-        fit = Fit(layout, (yield from problem.values(dtype)), problem.channels)
-        if problem.is_picture and isinstance(layout, DenseLayout) and not settings.literal:
-            fit.scaling = LocalScaling(layout.observed, problem.channels)
-        return fit
 
     def _report_on(self, fit: Fit, schedule: Schedule, used: float) -> Report:
         """`used` is the share of the allowed iterations that has been taken."""

@@ -8,10 +8,19 @@ from solvers._matrix.fit import Fit
 from solvers._matrix.layout import Factors
 from solvers._matrix.losses import Loss, Shape
 from solvers._matrix.problem import Problem
+from solvers._matrix.scaling import LocalScaling
 from solvers._matrix.smooth import smoothed
 from solvers._matrix.tasks import PASS_COST, Task
 
 _EXTRA_DIRECTIONS = 8
+
+
+def new_fit(problem: Problem, dtype: DTypeLike, literal: bool = False) -> Task[Fit]:
+    layout = problem.layout
+    fit = Fit(layout, (yield from problem.values(dtype)), problem.channels)
+    if problem.is_picture and isinstance(layout, DenseLayout) and not literal:
+        fit.scaling = LocalScaling(layout.observed, problem.channels)
+    return fit
 
 
 def first_factors(
@@ -26,7 +35,7 @@ def first_factors(
         fit.weights.fill(1)
         return (yield from leading_factors(fit, 1.0, rank, rng, rounds=1))
     if kind == "paper":
-        size = 0.001 / problem.unit**0.5
+        size = min(max(0.001 / problem.unit**0.5, 1e-6), 1e6)  # within what float32 can square
         return size * rng.random((rows, rank)), size * rng.random((rank, columns)).T
     if kind == "random":
         size = rank**-0.25
