@@ -16,6 +16,7 @@ from inpaint_app.cli.terminal import say
 from inpaint_app.core.damage.noise import damage_steps, film_damage
 from inpaint_app.core.errors import InpaintError
 from inpaint_app.core.files import Picture, read_picture, write_mask, write_picture
+from inpaint_app.core.lab.observer import blanked
 from inpaint_app.core.pixels import from_unit, to_unit
 from inpaint_app.core.steps import finish
 
@@ -56,10 +57,7 @@ def run(arguments: argparse.Namespace) -> int:
     extras = [mask_path, arguments.save_film_mask, arguments.save_reference]
     check_outputs([arguments.output, *extras], overwrite=overwrite)
     reference, noisy = finish(damage_steps(picture.pixels, noise))
-    damaged = noisy.copy() if noisy is reference else noisy
-    damaged[missing] = 0
-
-    _write(picture, damaged, arguments.output, overwrite)
+    _write(picture, blanked(noisy, missing), arguments.output, overwrite)
     if arguments.save_reference:
         _write(picture, reference, arguments.save_reference, overwrite)
     if mask_path:

@@ -19,6 +19,13 @@ class CurvePoint(NamedTuple):
     psnr: float | None  # None without a clean reference
 
 
+def blanked(pixels: np.ndarray, missing: np.ndarray) -> np.ndarray:
+    """A copy with black holes. Until a run reaches a hole, the truth in it would be scored."""
+    copy = pixels.copy()
+    np.copyto(np.atleast_3d(copy), 0, where=missing[..., None])
+    return copy
+
+
 class RunObserver:
     """Must see every step of one run, since it measures only what each step changed."""
 

@@ -13,7 +13,7 @@ from inpaint_app.core.damage.noise import NoiseSettings
 from inpaint_app.core.errors import InpaintError
 from inpaint_app.core.lab.biharmonic import biharmonic_steps
 from inpaint_app.core.lab.metrics import psnr
-from inpaint_app.core.lab.observer import CurvePoint, RunObserver
+from inpaint_app.core.lab.observer import CurvePoint, RunObserver, blanked
 from inpaint_app.core.memory import check_restore_fits
 from inpaint_app.core.pipeline import RestoreSettings, restore_steps
 from solvers import METHODS
@@ -73,12 +73,13 @@ def trial_steps(experiment: Experiment, solver: str) -> Generator[Tick, None, Tr
     if solver == BIHARMONIC:
         return (yield from _biharmonic_trial(experiment))
     settings = _settings_for(solver, experiment.settings)
+    pixels, iterations, seconds = experiment.damaged, 0, 0.0
+    check_restore_fits(pixels, settings)
     if experiment.reference is not None:
         settings = replace(settings, grain=False)  # grain is an error to PSNR
-    check_restore_fits(experiment.damaged, settings)
+        pixels = blanked(pixels, experiment.missing)
     observer = RunObserver(experiment.reference)
-    pixels, iterations, seconds = experiment.damaged, 0, 0.0
-    with closing(restore_steps(experiment.damaged, experiment.missing, settings)) as run:
+    with closing(restore_steps(pixels, experiment.missing, settings)) as run:
         for progress in run:
             step = progress.step
             pixels, iterations, seconds = progress.pixels, step.iteration, step.seconds

@@ -13,6 +13,7 @@ from inpaint_app.core.lab import biharmonic, shootout
 from inpaint_app.core.lab.metrics import psnr, ssim
 from inpaint_app.core.lab.reports import write_contact_sheet, write_table
 from inpaint_app.core.lab.shootout import Entry, shootout_steps
+from inpaint_app.core.lab.trial import Experiment, trial_steps
 from inpaint_app.core.pipeline import RestoreSettings, restore
 from inpaint_app.core.steps import finish
 
@@ -51,6 +52,18 @@ def test_the_curves_end_at_the_table_and_progress_never_falls(events, entries):
         points = [tick.point for tick in ticks if tick.solver == entry.solver and tick.point]
         assert [point.iteration for point in points] == list(range(1, entry.iterations + 1))
         assert points[-1].psnr == pytest.approx(entry.psnr)
+
+
+def test_what_lies_in_the_holes_is_never_scored(photo):
+    wide = np.tile(photo[:32], 8)  # which the photo solver fills a piece at a time
+    missing = np.zeros(wide.shape, bool)
+    missing[10:16, :9] = missing[10:16, -9:] = True
+    curves = [
+        [tick.point.psnr for tick in trial_steps(experiment, "hq-patch") if tick.point]
+        for pixels in (wide, wide * ~missing)
+        for experiment in [Experiment(pixels, missing, wide, RestoreSettings(quality="fast"))]
+    ]
+    assert curves[0] == curves[1] and curves[0][-1] > curves[0][0]
 
 
 def test_a_failure_leaves_the_other_solvers_running(table_one):

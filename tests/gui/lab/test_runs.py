@@ -28,6 +28,15 @@ def test_hq_asd_beats_asd_by_over_10_db_at_rank_50_with_the_papers_noise(teacher
     assert robust.points[-1][1] > max(robust.points[0][1], plain.points[-1][1] + 10)
 
 
+def test_the_truth_in_the_holes_is_not_scored_before_the_solver_reaches_them(teacher, photo):
+    teacher.experiment_on(np.tile(photo[:32], 8))
+    for x in (10, 1014):
+        teacher.drag((x, 10), (x, 20))
+    teacher.run()
+    first, *_, last = teacher.curves.runs["hq-patch"]
+    assert first.psnr < 35 < last.psnr
+
+
 def test_curves_of_other_damage_are_not_overlaid(teacher):
     teacher.set_up_table_one()
     teacher.run()
