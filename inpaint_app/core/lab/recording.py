@@ -21,9 +21,11 @@ Frame = tuple[Image.Image, str, str]
 class Recording:
     """Holds a bounded number of small frames, however long the run or large the picture."""
 
-    def __init__(self, damaged: np.ndarray, missing: np.ndarray, icc_profile: bytes | None) -> None:
+    def __init__(
+        self, damaged: np.ndarray, missing: np.ndarray | None, icc_profile: bytes | None
+    ) -> None:
         self._icc_profile = icc_profile
-        self._damage: tuple[np.ndarray, np.ndarray] | None = damaged, missing
+        self._damage: tuple[np.ndarray, np.ndarray | None] | None = damaged, missing
         self._frames: list[Frame] = []
         self._next_iteration = 0.0
 

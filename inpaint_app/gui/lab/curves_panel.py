@@ -103,7 +103,8 @@ class CurvesPanel(QWidget):
         self._scorer.cancel()
         self.scores.setText("PSNR –")
         observer = RunObserver(problem.reference)
-        self._recording = Recording(problem.source, problem.missing, self._session.icc_profile)
+        holes = None if problem.reference is None else problem.missing  # real damage shows itself
+        self._recording = Recording(problem.source, holes, self._session.icc_profile)
         self._draw()
         return partial(_measure, observer, self._recording, self._slowed)
 
