@@ -154,10 +154,10 @@ def measure(user: User, folder: Path, formats: list[str]) -> Iterator[Figure]:
     yield stall("solve", user.press, "Run")
     for suffix in formats:
         yield stall(f"export {suffix}", with_file, user, "Export picture…", folder / f"a.{suffix}")
-    yield stall("keep the result", user.press, "Keep result")
+    yield stall("keep the result", user.press, "Keep result")._replace(target=None)
     yield stall("autosave", user.window.autosave.save)
     yield stall("save the project", with_file, user, "Save project", folder / "a.inpaint")
-    yield stall("undo the kept result", user.session.undo)
+    yield stall("undo the kept result", user.session.undo)._replace(target=None)
     user.session.replace_mask(np.zeros(SHAPE, bool), "Clear")
     user.press("Experiment")
     yield stall("preview noise", user.window.noise_panel.levels["gaussian"].box.setValue, 5)

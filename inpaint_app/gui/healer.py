@@ -90,7 +90,7 @@ class Healer(QObject):
         if source is document.pixels and unchanged:
             edit = self._strokes.popleft()[0]
             edit = edit if document.history.can_extend(edit) else Edit("Heal")
-            self._session.announce(document.keep(edit, healed, stroke, stroke.box))
+            self._session.announce(document.keep(edit, healed, stroke, confined=True))
         self._heal_next()
 
     def _on_failure(self, text: str) -> None:

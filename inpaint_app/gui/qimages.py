@@ -17,6 +17,8 @@ def to_qimage(pixels: np.ndarray) -> QImage:
 
 def display_image(pixels: np.ndarray, alpha: np.ndarray | None, profile: bytes | None) -> QImage:
     """Any picture in sRGB."""
+    if pixels.dtype == np.uint16:  # rounding would take several times as long, and not be seen
+        pixels = (pixels >> 8).astype(np.uint8)
     colours = display_rgb(pixels, profile)
     if alpha is None:
         return to_qimage(colours)

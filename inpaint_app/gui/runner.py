@@ -9,7 +9,7 @@ from functools import partial
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
-from PySide6.QtCore import QObject, Signal
+from PySide6.QtCore import QObject, QTimer, Signal
 
 import solvers
 from inpaint_app.core.box import Box
@@ -21,6 +21,8 @@ from inpaint_app.gui.worker import Worker
 
 if TYPE_CHECKING:
     from inpaint_app.gui.session import Session
+
+_LEAST_PACE, _LONGEST_PACE = 30, 150  # milliseconds between previews; more on a larger picture
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,7 +51,7 @@ class _Report(NamedTuple):
 
 class Runner(QObject):
     started = Signal(object)  # the Problem
-    stepped = Signal(object)  # the solvers.Step
+    stepped = Signal(object)  # the solvers.Step on the screen; observers get every one
     ended = Signal()  # finished, stopped or failed
 
     def __init__(self, session: Session) -> None:
@@ -60,6 +62,10 @@ class Runner(QObject):
         self._problem: Problem | None = None
         self._latest: _Report | None = None
         self._then: Callable[[], object] | None = None
+        self._shown_step: solvers.Step | None = None
+        self._unshown: set[Box] = set()
+        self._pacer = QTimer(self, singleShot=True)
+        self._pacer.timeout.connect(self._show_latest)
         self._worker = Worker(self)
         self._worker.yielded.connect(self._on_step)
         self._worker.finished.connect(self._on_finished)
@@ -94,6 +100,7 @@ class Runner(QObject):
     def abandon(self) -> None:
         if self._problem:
             self._worker.cancel()
+            self._pacer.stop()
             self._problem = self._latest = None
             self._session.scene.set_live(None)
             self.ended.emit()
@@ -123,10 +130,20 @@ class Runner(QObject):
     def _on_step(self, report: _Report | None) -> None:
         if report:
             self._latest = report
-            self._session.scene.set_live(report.pixels, report.changed)
+            self._unshown.update(report.changed)
             for receive, value in report.measured:
                 receive(value)
+            if not self._pacer.isActive():
+                self._show_latest()
+
+    def _show_latest(self) -> None:
+        """Showing every step would take a core from the solver."""
+        if (report := self._latest) and report.step is not self._shown_step:
+            changed, self._unshown, self._shown_step = tuple(self._unshown), set(), report.step
+            self._session.scene.set_live(report.pixels, changed)
             self.stepped.emit(report.step)
+            if changed:
+                self._pacer.start(min(_LEAST_PACE + report.pixels.size // 500_000, _LONGEST_PACE))
 
     def _on_finished(self) -> None:
         if self._problem and self._latest:
@@ -143,5 +160,7 @@ class Runner(QObject):
 
     def _publish(self, problem: Problem, pixels: np.ndarray, remark: str) -> None:
         label = solvers.METHODS[problem.settings.solver].label + remark
-        self._session.set_result(Outcome(pixels, problem.missing, label))
+        self._session.set_result(
+            Outcome(pixels, problem.missing, label, not problem.settings.denoise)
+        )
         self._session.say(f"Result of {label}.")

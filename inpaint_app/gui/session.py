@@ -245,9 +245,9 @@ class Session(QObject):
     def keep(self) -> None:
         """Make the result the picture that the next pass starts from."""
         if (result := self.result) and self.use is Use.RESTORE:
-            edit, whole = self._edit("Keep result"), Box.whole(self.shape)
-            change = self.document.keep(edit, result.pixels, Region.of(result.mask), whole)
-            self.announce(change._replace(pixels=change.pixels or (whole,)))
+            edit, filled = self._edit("Keep result"), Region.of(result.mask)
+            change = self.document.keep(edit, result.pixels, filled, confined=result.confined)
+            self.announce(change._replace(pixels=change.pixels or (Box.whole(self.shape),)))
 
     def set_result(self, result: Outcome | None, *, undone: Outcome | None = None) -> None:
         self._result_is_latest, self._undone_result = result is not None, undone

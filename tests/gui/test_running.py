@@ -72,7 +72,7 @@ def test_open_paint_stamp_add_noise_run_and_export(user, dialogs, tmp_path):
     user.run()
     timer.stop()
     assert len(turns) > 3 and all(turns)
-    assert progress == sorted(progress) and progress[0] < progress[-1]
+    assert progress == sorted(progress) and progress[-1] > 0
 
     user.press("Export picture")
     user.settle()

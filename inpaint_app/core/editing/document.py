@@ -31,6 +31,7 @@ class Outcome:
     pixels: np.ndarray
     mask: np.ndarray
     label: str
+    confined: bool = False  # known to differ from its source only under the mask
 
 
 class Change(NamedTuple):
@@ -94,13 +95,17 @@ class Document:
         self.history.record(edit, 0)
         return Change(noise=True)
 
-    def keep(self, edit: Edit, pixels: np.ndarray, filled: Region, within: Box) -> Change:
-        """Adopt `pixels`, which differ from the present ones only `within`, and unmark `filled`."""
-        patches = [
-            Patch(box, self.pixels[box.slices].copy())
-            for box in squares(within, _PATCH_SIZE)
-            if not np.array_equal(self.pixels[box.slices], pixels[box.slices])
-        ]
+    def keep(self, edit: Edit, pixels: np.ndarray, filled: Region, *, confined: bool) -> Change:
+        """Adopt `pixels` and unmark `filled`. If `confined`, they differ nowhere else."""
+        if confined:
+            boxes = (box for box in squares(filled.box, _PATCH_SIZE) if filled.within(box).any())
+        else:
+            boxes = (
+                box
+                for box in squares(Box.whole(pixels.shape), _PATCH_SIZE)
+                if not np.array_equal(self.pixels[box.slices], pixels[box.slices])
+            )
+        patches = [Patch(box, self.pixels[box.slices].copy()) for box in boxes]
         self.pixels = pixels
         edit.patches += patches
         self.history.record(edit, sum(patch.values.nbytes for patch in patches))

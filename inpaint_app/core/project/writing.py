@@ -44,10 +44,16 @@ def _tiff(samples: np.ndarray, compress: bool) -> memoryview:
     import tifffile
 
     packing = {"compression": "zlib", "compressionargs": {"level": 1}, "predictor": True}
+    # Copied in one piece, a scan would hold the interpreter's lock for a third of a second.
+    strips = (
+        samples[top : top + _STRIP_ROWS].tobytes() for top in range(0, len(samples), _STRIP_ROWS)
+    )
     buffer = io.BytesIO()
     tifffile.imwrite(
         buffer,
-        samples,
+        samples if compress else strips,
+        shape=samples.shape,
+        dtype=samples.dtype,
         photometric="rgb" if samples.ndim == 3 else "minisblack",
         rowsperstrip=_STRIP_ROWS,
         metadata=None,

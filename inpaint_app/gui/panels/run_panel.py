@@ -16,6 +16,7 @@ from inpaint_app.gui.session import Session
 from inpaint_app.gui.solver_panel import SolverPanel
 
 _TITLES = {Use.RESTORE: "Repair", Use.EXPERIMENT: "Recover and measure"}
+_TALLEST_CURVES = 460
 
 
 class RunPanel(SidePanel):
@@ -37,7 +38,9 @@ class RunPanel(SidePanel):
         self.head.addWidget(row(run, stop))
         self.head.addWidget(self.progress)
         self.body.addWidget(self.solver)
+        self.curves.setMaximumHeight(_TALLEST_CURVES)
         self.body.addWidget(self.curves, 1)
+        self.body.addStretch()
         self.foot.addWidget(self._keep)
         self.foot.addWidget(self._lab)
         self.foot.addSpacing(4)

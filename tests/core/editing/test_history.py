@@ -31,9 +31,9 @@ def change(document, edit, kind, rng):
     elif kind == "noise":
         document.set_noise(edit, NoiseSettings(gaussian=rng.random()))
     else:
-        pixels, inside = document.pixels.copy(), box.clipped(SHAPE)
-        pixels[inside.slices] = rng.integers(65536)
-        document.keep(edit, pixels, region, inside)
+        pixels, filled, confined = document.pixels.copy(), region.clipped(SHAPE), rng.random() < 0.5
+        pixels[filled.box.slices][filled.pixels if confined else ...] = rng.integers(65536)
+        document.keep(edit, pixels, filled, confined=confined)
 
 
 changes = st.lists(st.sampled_from(["mark", "erase", "replace", "noise", "keep"]), max_size=3)
@@ -69,7 +69,7 @@ def test_a_step_costs_what_it_changed_and_not_the_picture():
     assert document.history.nbytes <= 20 * 3
     repaired = document.pixels.copy()
     repaired[speck.box.slices] = 9
-    document.keep(Edit("keep"), repaired, speck, Box.whole(repaired.shape))
+    document.keep(Edit("keep"), repaired, speck, confined=False)
     assert document.history.nbytes < repaired.nbytes / 200
 
 
