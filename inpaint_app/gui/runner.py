@@ -14,6 +14,7 @@ from PySide6.QtCore import QObject, QTimer, Signal
 import solvers
 from inpaint_app.core.box import Box
 from inpaint_app.core.editing.document import Outcome
+from inpaint_app.core.lab.observer import blanked
 from inpaint_app.core.memory import check_restore_fits
 from inpaint_app.core.pipeline import Progress, RestoreSettings, restore_steps
 from inpaint_app.gui.warm_up import WarmUp
@@ -46,6 +47,7 @@ class _Report(NamedTuple):
     pixels: np.ndarray
     changed: tuple[Box, ...]
     step: solvers.Step
+    rank: int | None
     measured: list[tuple[Receive, Any]]
 
 
@@ -122,10 +124,14 @@ class Runner(QObject):
     ) -> Generator[_Report | None, None, None]:
         check_restore_fits(problem.source, problem.settings)
         yield from self.warm_up.wait_steps()
-        with closing(restore_steps(problem.source, problem.missing, problem.settings)) as run:
+        source = problem.source
+        if problem.reference is not None:  # or the truth in the holes would be shown and scored
+            source = blanked(source, problem.missing)
+        with closing(restore_steps(source, problem.missing, problem.settings)) as run:
             for progress in run:
                 measured = [(receive, measure(progress)) for measure, receive in observers]
-                yield _Report(progress.pixels, progress.changed, progress.step, measured)
+                rank = progress.result.rank if progress.finished else None
+                yield _Report(progress.pixels, progress.changed, progress.step, rank, measured)
 
     def _on_step(self, report: _Report | None) -> None:
         if report:
@@ -146,10 +152,9 @@ class Runner(QObject):
                 self._pacer.start(min(_LEAST_PACE + report.pixels.size // 500_000, _LONGEST_PACE))
 
     def _on_finished(self) -> None:
-        if self._problem and self._latest:
-            self._publish(
-                self._problem, self._latest.pixels, f", {self._latest.step.seconds:.1f} s"
-            )
+        if self._problem and (last := self._latest):
+            rank = f", rank {last.rank}" if last.rank else ""
+            self._publish(self._problem, last.pixels, f"{rank}, {last.step.seconds:.1f} s")
         self.abandon()
         if self._then:
             self._then()

@@ -7,6 +7,7 @@ import numpy as np
 from PySide6.QtWidgets import QWidget
 
 from inpaint_app.core.editing.morphology import grown, shrunk
+from inpaint_app.gui.detect.panel import DetectPanel
 from inpaint_app.gui.filing.exchange import Exchange
 from inpaint_app.gui.job_queue import Job
 from inpaint_app.gui.menus.base import Menu
@@ -16,9 +17,24 @@ Operation = Callable[[np.ndarray], np.ndarray]
 
 
 class MaskMenu(Menu):
-    def __init__(self, session: Session, exchange: Exchange, window: QWidget) -> None:
+    def __init__(
+        self, session: Session, exchange: Exchange, detect: DetectPanel, window: QWidget
+    ) -> None:
         super().__init__("&Mask", session, window)
         self._radius = 1
+        self.add(
+            "&Find damage",
+            detect.find_damage,
+            "Ctrl+D",
+            icon_name="magnify-scan",
+            tip="Propose dust, hairs and thin scratches",
+        )
+        self.add(
+            "Find missed e&dges",
+            detect.find_missed_edges,
+            tip="Look for damage just outside the mask",
+        )
+        self.addSeparator()
         self.grow = self.add(
             "&Grow",
             lambda: self._change("Grow mask", partial(grown, radius=self._radius)),

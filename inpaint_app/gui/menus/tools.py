@@ -5,6 +5,7 @@ from functools import partial
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QWidget
 
+from inpaint_app.gui.detect.smart_brush import SmartBrush
 from inpaint_app.gui.menus.base import Menu
 from inpaint_app.gui.session import Session
 from inpaint_app.gui.tools.base import Pan, Tool
@@ -13,7 +14,7 @@ from inpaint_app.gui.tools.colour import ColourSelect
 from inpaint_app.gui.tools.shapes import Lasso, Rectangle
 from inpaint_app.gui.tools.stamp import Stamp
 
-_TOOLS = (Brush, Eraser, Rectangle, Lasso, ColourSelect, Stamp, Pan)
+_TOOLS = (Brush, SmartBrush, Eraser, Rectangle, Lasso, ColourSelect, Stamp, Pan)
 _SIZE_STEP = 1.2
 
 

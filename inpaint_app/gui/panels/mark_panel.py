@@ -5,7 +5,7 @@ from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QCheckBox, QGridLayout, QSizePolicy, QSpinBox, QWidget
 
 from inpaint_app.core.editing.document import Use
-from inpaint_app.gui.canvas.stack import Stack
+from inpaint_app.gui.canvas.canvas import Canvas
 from inpaint_app.gui.controls import (
     ICON_ABOVE,
     ActionButton,
@@ -19,7 +19,6 @@ from inpaint_app.gui.controls import (
 from inpaint_app.gui.menus.mask import MaskMenu
 from inpaint_app.gui.panels.overlay_controls import OverlayControls
 from inpaint_app.gui.panels.side_panel import SidePanel, step_heading
-from inpaint_app.gui.session import Session
 from inpaint_app.gui.tools.base import Tool
 
 _TITLES = {Use.RESTORE: "Mark the damage", Use.EXPERIMENT: "Damage the picture"}
@@ -29,23 +28,26 @@ _TOOLS_IN_A_ROW = 4
 class MarkPanel(SidePanel):
     def __init__(
         self,
-        session: Session,
+        canvas: Canvas,
         tools: dict[Tool, QAction],
         heal: QAction,
         mask_menu: MaskMenu,
-        stack: Stack,
-        by_use: dict[Use, QWidget],
+        noise: QWidget,
+        detect: QWidget,
     ) -> None:
         super().__init__()
-        self._session, self._by_use = session, by_use
+        self._session = session = canvas.session
+        self._noise = section("Noise", noise)
         self._title = heading("")
         self._heal = _check_box(heal)
         self._options = {tool: options for tool in tools if (options := tool.options())}
         self.head.addWidget(step_heading(1, self._title))
         self.head.addLayout(_palette(list(tools.values())))
-        for widget in (*self._options.values(), self._heal, *by_use.values()):
+        for widget in (*self._options.values(), self._heal, self._noise):
             self.body.addWidget(widget)
-        self.body.addWidget(section("Mask", _mask_controls(mask_menu), OverlayControls(stack)))
+        self.body.addWidget(section("Find it for me", detect))
+        overlay = OverlayControls(canvas.stack)
+        self.body.addWidget(section("Mask", _mask_controls(mask_menu), overlay))
         self.body.addStretch()
         self.guard_wheel()
         session.tool_changed.connect(self._refresh)
@@ -56,8 +58,7 @@ class MarkPanel(SidePanel):
         session = self._session
         self._title.setText(_TITLES[session.use])
         self._heal.setVisible(session.use is Use.RESTORE)
-        for use, widget in self._by_use.items():
-            widget.setVisible(use is session.use)
+        self._noise.setVisible(session.use is Use.EXPERIMENT)
         if session.tool is session.palette_tool:  # a panel's own tool must not move that panel
             for tool, options in self._options.items():
                 options.setVisible(tool is session.tool)

@@ -7,11 +7,10 @@ from PySide6.QtCore import QByteArray, QSize, Qt
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QKeyEvent
 from PySide6.QtWidgets import QMainWindow
 
-from inpaint_app.core.editing.document import Use
 from inpaint_app.gui import preferences
 from inpaint_app.gui.canvas.canvas import Canvas
 from inpaint_app.gui.canvas.gestures import Gestures
-from inpaint_app.gui.controls import section
+from inpaint_app.gui.detect.panel import DetectPanel
 from inpaint_app.gui.filing.autosave import Autosave
 from inpaint_app.gui.filing.exchange import Exchange
 from inpaint_app.gui.filing.projects import Projects, dropped_path
@@ -54,6 +53,7 @@ class MainWindow(QMainWindow):
         self.gestures = Gestures(self.canvas)
         self.banner = Banner(self.canvas)
         self.noise_panel = NoisePanel(session)
+        self.detect_panel = DetectPanel(session)
         session.failed.connect(partial(show_error, self))
         session.notified.connect(self.banner.show_text)
         session.opened.connect(self.banner.hide)
@@ -103,15 +103,16 @@ class MainWindow(QMainWindow):
         edit = EditMenu(session, projects, exchange, self)
         view = ViewMenu(self.canvas, theme, self)
         tools = ToolsMenu(session, self)
-        mask = MaskMenu(session, exchange, self)
+        mask = MaskMenu(session, exchange, self.detect_panel, self)
         run = RunMenu(session, self.healer, self)
         lab = LabMenu(session, self.noise_panel, run, self)
         for menu in (file, edit, view, tools, mask, run, lab, HelpMenu(session, self)):
             self.menuBar().addMenu(menu)
         self.addToolBar(Toolbar(session, file, edit, run, view))
         self.setStatusBar(StatusBar(self.canvas))
-        by_use = {Use.EXPERIMENT: section("Noise", self.noise_panel)}
-        self.mark_panel = MarkPanel(session, tools.tools, run.heal, mask, self.canvas.stack, by_use)
+        self.mark_panel = MarkPanel(
+            self.canvas, tools.tools, run.heal, mask, self.noise_panel, self.detect_panel
+        )
         self.run_panel = RunPanel(session, self.healer, run, lab, file.export)
         welcome = Welcome(projects, file.open)
         self.workspace = Workspace(welcome, self.mark_panel, self.canvas, self.run_panel)
