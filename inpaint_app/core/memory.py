@@ -19,6 +19,7 @@ if TYPE_CHECKING:
 _PATCH_WORKSPACE = 400 * 2**20
 _MATRIX_WORKSPACE = 150 * 2**20
 _MATRIX_BYTES_PER_SAMPLE = 48
+_ENCODING_COPIES = 3
 _DETECTION_WORKSPACE = 200 * 2**20
 _DETECTION_BYTES_PER_PIXEL = 30
 _ALWAYS_FITS = 64 * 2**20  # asking the system would take longer than so small a job
@@ -39,6 +40,12 @@ def check_detection_fits(pixels: np.ndarray) -> None:
     rows, columns = pixels.shape[:2]
     needed = _DETECTION_WORKSPACE + _DETECTION_BYTES_PER_PIXEL * rows * columns
     require_memory(needed, f"finding damage in {columns}x{rows} pixels")
+
+
+def check_encoding_fits(pixels: np.ndarray) -> None:
+    """Refuse to write `pixels` if the encoder would run out of memory."""
+    rows, columns = pixels.shape[:2]
+    require_memory(_ENCODING_COPIES * pixels.nbytes, f"saving {columns}x{rows} pixels")
 
 
 def restore_bytes(pixels: np.ndarray, settings: RestoreSettings) -> int:

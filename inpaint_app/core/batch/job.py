@@ -14,7 +14,7 @@ from inpaint_app.core.batch.plan import Task
 from inpaint_app.core.batch.report import Report, Status
 from inpaint_app.core.errors import InpaintError
 from inpaint_app.core.files.reading import Source
-from inpaint_app.core.memory import check_detection_fits, check_restore_fits
+from inpaint_app.core.memory import check_detection_fits, check_encoding_fits, check_restore_fits
 from inpaint_app.core.pipeline import RestoreSettings, restore_steps
 from inpaint_app.core.steps import Steps, relay
 
@@ -59,6 +59,7 @@ def restore_file(task: Task, inputs: Inputs, recipe: Recipe) -> Steps[Product]:
     picture = files.read_picture(inputs.picture)
     notices = [*task.notices, *picture.notices]
     with files.naming(task.source, "restore"):
+        check_encoding_fits(picture.pixels)
         reference = _reference(inputs.reference, picture)
         missing = _given_mask(inputs.mask, picture, recipe)
         if not missing.all() and (hint := files.mask_hint(missing)):

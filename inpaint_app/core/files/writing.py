@@ -8,6 +8,7 @@ from inpaint_app.core.errors import InpaintError
 from inpaint_app.core.files.atomic import atomic_write
 from inpaint_app.core.files.faults import first_line, naming
 from inpaint_app.core.files.picture import Picture
+from inpaint_app.core.memory import check_encoding_fits
 
 WRITE_SUFFIXES = {
     ".png": "png",
@@ -47,6 +48,7 @@ def encode_picture(
     """A file's content, and what it could not hold. `quality`, 1 to 100, is for JPEG and WebP."""
     if quality is not None and not 1 <= quality <= 100:
         raise InpaintError(f"the quality is {quality}, and must be from 1 to 100")
+    check_encoding_fits(picture.pixels)
     writer = import_module(f"inpaint_app.core.files.formats.{format_name}")
     try:
         fitted = writer.fit(replace(picture, notices=()), quality)

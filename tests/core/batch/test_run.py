@@ -23,7 +23,10 @@ def test_memory_does_not_grow_with_the_number_of_files(tmp_path):
     pixels = np.random.default_rng(0).integers(0, 256, (256, 256, 3), np.uint8)
     for index in range(12):
         Image.fromarray(pixels).save(tmp_path / f"{index}.bmp")
-    events = run_batch(plan_batch(Places([tmp_path], tmp_path / "out")), RECIPE, Existing.REFUSE)
+    Image.fromarray(np.pad([[True]], (100, 155))).save(mask := tmp_path / "mask.png")
+    tasks = plan_batch(Places([tmp_path], tmp_path / "out", mask))
+    list(run_batch(tasks[:1], RECIPE, Existing.REFUSE))  # loads the kernels, untraced
+    events = run_batch(tasks, RECIPE, Existing.OVERWRITE)
     gc.disable()  # a picture must be freed at once, not at some later collection
     tracemalloc.start()
     try:

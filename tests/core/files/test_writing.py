@@ -59,6 +59,7 @@ def test_a_lossless_format_gives_back_every_bit(format_name, dtypes, channels, d
 @pytest.mark.parametrize("dtype", [np.uint8, np.uint16])
 def test_each_png_filter_is_undone_by_libpng(kind, dtype, monkeypatch):
     monkeypatch.setattr(png_pixels, "_FILTERS", [kind])
+    monkeypatch.setattr(png_pixels, "_CHUNK_BYTES", 90)  # several bands, and several chunks
     pixels = noise(9, 7, 3, dtype=dtype)
     assert_array_equal(imagecodecs.png_decode(encode_picture(Picture(pixels), "png")[0]), pixels)
 

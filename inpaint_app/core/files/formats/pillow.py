@@ -1,8 +1,10 @@
 """What the formats that Pillow decodes have in common."""
 
 import io
+import tempfile
 from collections.abc import Callable
-from typing import Any, BinaryIO, TypeVar
+from contextlib import suppress
+from typing import IO, Any, BinaryIO, TypeVar
 
 import numpy as np
 from PIL import Image
@@ -51,7 +53,14 @@ def save(samples: np.ndarray, format_name: str, metadata: Metadata, **options: A
     """Encode 8-bit samples. Pillow drops whatever metadata it is not handed."""
     exif = metadata.exif and b"Exif\0\0" + metadata.exif
     blocks = {"icc_profile": metadata.icc_profile, "exif": exif, "xmp": metadata.xmp}
-    buffer = io.BytesIO()
     given = {name: block for name, block in blocks.items() if block}
-    Image.fromarray(samples).save(buffer, format_name, **given, **options)
-    return buffer.getvalue()
+
+    def encoded(file: IO[bytes]) -> bytes:
+        Image.fromarray(samples).save(file, format_name, **given, **options)
+        file.seek(0)
+        return file.read()
+
+    # Pillow lets other threads run only while it writes to a real file.
+    with suppress(OSError), tempfile.TemporaryFile() as file:
+        return encoded(file)
+    return encoded(io.BytesIO())

@@ -26,30 +26,39 @@ def header(samples: np.ndarray) -> bytes:
 
 def compressed(samples: np.ndarray) -> Iterator[memoryview]:
     """The bodies of the IDAT chunks."""
-    step = samples[0, 0].nbytes
-    if samples.dtype == bool:
-        rows = np.packbits(samples, axis=1)
-    else:
-        stored = np.ascontiguousarray(samples, samples.dtype.newbyteorder(">"))
-        rows = stored.reshape(len(samples), -1).view(np.uint8)
-    trial = rows[len(rows) // 2 :][: max(len(rows) // _TRIAL_SHARE, 4)]
-    best = min(_FILTERS, key=lambda kind: len(_packed(trial, step, kind)))
-    stream = memoryview(_packed(rows, step, best))
+    trial = samples[len(samples) // 2 :][: max(len(samples) // _TRIAL_SHARE, 4)]
+    best = min(_FILTERS, key=lambda kind: len(_packed(trial, kind)))
+    stream = memoryview(_packed(samples, best))
     return (stream[start : start + _CHUNK_BYTES] for start in range(0, len(stream), _CHUNK_BYTES))
 
 
-def _packed(rows: np.ndarray, step: int, kind: int) -> bytes | bytearray:
-    """Each byte less its prediction from the pixel `step` bytes to its left, or the one above."""
-    lines = np.zeros((len(rows), 1 + rows.shape[1]), np.uint8)
+def _packed(samples: np.ndarray, kind: int) -> bytes | bytearray:
+    lines = np.empty((len(samples), 1 + _as_bytes(samples[:1]).size), np.uint8)
     lines[:, 0] = kind
-    predicted = lines[:, 1:]
-    if kind in (_SUB, _AVERAGE):
-        predicted[:, step:] = rows[:, :-step]
-    if kind == _UP:
-        predicted[1:] = rows[:-1]
-    if kind == _AVERAGE:
-        predicted[0] >>= 1
-        left, above = predicted[1:], rows[:-1]
-        left[...] = (left & above) + ((left ^ above) >> 1)  # their mean, with no overflow
-    np.subtract(rows, predicted, out=predicted)
+    band = max(_CHUNK_BYTES // lines.shape[1], 1)
+    for top in range(0, len(samples), band):
+        overlap = min(top, 1)  # a band's first row is predicted from the row above it
+        rows = _as_bytes(samples[top - overlap : top + band])
+        lines[top : top + band, 1:] = (rows - _predicted(rows, samples[0, 0].nbytes, kind))[
+            overlap:
+        ]
     return imagecodecs.deflate_encode(lines.ravel(), _COMPRESSION)  # type: ignore[arg-type]
+
+
+def _as_bytes(samples: np.ndarray) -> np.ndarray:
+    if samples.dtype == bool:
+        return np.packbits(samples, axis=1)
+    stored = np.ascontiguousarray(samples, samples.dtype.newbyteorder(">"))
+    return stored.reshape(len(samples), -1).view(np.uint8)
+
+
+def _predicted(rows: np.ndarray, step: int, kind: int) -> np.ndarray:
+    """Each byte, as guessed from the pixel `step` bytes to its left and the one above it."""
+    left, above = np.zeros((2, *rows.shape), np.uint8)
+    if kind in (_SUB, _AVERAGE):
+        left[:, step:] = rows[:, :-step]
+    if kind in (_UP, _AVERAGE):
+        above[1:] = rows[:-1]
+    if kind == _AVERAGE:
+        return (left & above) + ((left ^ above) >> 1)  # their mean, with no overflow
+    return above if kind == _UP else left
