@@ -8,6 +8,9 @@ import numpy as np
 _OPPONENT = np.array([[1, 1, 1], [1.5**0.5, 0, -(1.5**0.5)], [0.5**0.5, -(2**0.5), 0.5**0.5]]) / 3
 
 
+CHROMA_GAIN = 1.55  # colour differences tell patches apart better than their size suggests
+
+
 def opponent(channels: int) -> np.ndarray:
     """Noise of deviation σ in each channel has deviation σ / √channels in each plane."""
     return _OPPONENT if channels == 3 else np.eye(channels) / np.sqrt(channels)
@@ -15,7 +18,7 @@ def opponent(channels: int) -> np.ndarray:
 
 def mixed(matrix: np.ndarray, planes: np.ndarray) -> np.ndarray:
     # Not BLAS, whose own threads would fight those of the pool.
-    return np.asarray(np.einsum("ij,j...->i...", matrix.astype(np.float32), planes))
+    return np.asarray(np.einsum("ij,j...->i...", matrix.astype(np.float32), planes, order="C"))
 
 
 @dataclass(frozen=True)

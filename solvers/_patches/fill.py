@@ -1,16 +1,16 @@
 """Fills holes, tile by tile and coarse to fine. Known pixels are exact: their weight is 1."""
 
-from collections.abc import Generator, Iterator, Sequence
+from collections.abc import Generator, Sequence
 
 import numpy as np
 
 from solvers._jit import kernel
 from solvers._patches.canvas import Canvas, Grouper
-from solvers._patches.colour import Basis
+from solvers._patches.colour import CHROMA_GAIN, Basis
 from solvers._patches.frame import Frame
 from solvers._patches.painting import Layer, Painting
 from solvers._patches.pyramid import add_blocks, blend_doubled, halve, push_pull
-from solvers._patches.schedule import Q, Round
+from solvers._patches.schedule import Round
 from solvers._patches.tiles import MARGIN, Job, Tile
 
 _PIXELS_PER_READ = 2**20
@@ -18,7 +18,7 @@ _PIXELS_PER_READ = 2**20
 
 def fill_tile(
     source: Painting, known: np.ndarray, solved: Sequence[Layer], job: Job, plan: Sequence[Round]
-) -> Iterator[Frame]:
+) -> Generator[Frame, None, None]:
     """Solve one job. `solved` holds the earlier jobs' layers, at this level and the coarser ones."""
     window = job.tile.grown(MARGIN).clipped(source.whole.reduced(2**job.level))
     values, weights = yield from _read_reduced(source, known, window, job.level)
@@ -29,7 +29,7 @@ def fill_tile(
     push_pull(coarse, coarse_weights)
     blend_doubled(coarse, weights, values)
 
-    basis, canvas = Basis.fitted(values, Q["ch"]), Canvas(*window.shape)
+    basis, canvas = Basis.fitted(values, CHROMA_GAIN), Canvas(*window.shape)
     planes, unknown = canvas.lay_out(basis.from_data(values)), canvas.lay_out(1 - weights)
     grouper = Grouper(canvas, unknown, everywhere=False)
     holes = np.flatnonzero(unknown)

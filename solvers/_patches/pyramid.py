@@ -25,7 +25,7 @@ def add_blocks(
 
 def halve(values: np.ndarray, weights: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Weighted means over 2x2 blocks, and their summed weights, cut off at 1."""
-    planes, rows, columns = values.shape
+    values, (planes, rows, columns) = np.ascontiguousarray(values), values.shape
     means = np.zeros((planes, (rows + 1) // 2, (columns + 1) // 2), np.float32)
     totals = np.zeros(means.shape[1:], np.float32)
     _halve(values, weights, means, totals)
@@ -74,3 +74,21 @@ def blend_doubled(coarse: np.ndarray, weights: np.ndarray, values: np.ndarray) -
                 far = 3 * coarse[plane, far_y, near_x] + coarse[plane, far_y, far_x]
                 smooth = (3 * near + far) / 16
                 values[plane, y, x] = smooth + weights[y, x] * (values[plane, y, x] - smooth)
+
+
+def enlarged(planes: np.ndarray, shape: tuple[int, ...]) -> np.ndarray:
+    """Doubled as often as a picture of `shape` was halved to reach their size."""
+    if planes.shape[1:] == shape:
+        return planes
+    half = enlarged(planes, tuple((side + 1) // 2 for side in shape))
+    full = np.zeros((len(planes), *shape), np.float32)
+    blend_doubled(half, np.zeros(shape, np.float32), full)
+    return full
+
+
+def blurred(planes: np.ndarray, octaves: int) -> np.ndarray:
+    """Without the detail finer than about 2**octaves pixels."""
+    coarse = planes
+    for _ in range(octaves):
+        coarse, _weights = halve(coarse, np.ones(coarse.shape[1:], np.float32))
+    return enlarged(coarse, planes.shape[1:])

@@ -66,6 +66,26 @@ Q.update(
     mc=0.8,
     mix=0.0,
 )
+Q.update(
+    tch=1.5,
+    trim=3.0,
+    tdepth=6,
+    trad=4,
+    tn0=8,
+    tn1=4,
+    tn2=2,
+    tw=4.0,
+    ttr=0.3,
+    tlev=0.7,
+    tlev2=0.5,
+    tl=17.0,
+    tk=3.0,
+    tp=0.25,
+    peel=0,
+    pt=0.03,
+    pe=0,
+    tlow=0,
+)
 EFFORTS = {
     "fast": Effort(8, 16, 1.0),
     "balanced": Effort(14, 24, 0.82),

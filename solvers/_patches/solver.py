@@ -12,8 +12,10 @@ from solvers._patches.fill import fill_tile
 from solvers._patches.frame import Frame
 from solvers._patches.noise import estimate_noise
 from solvers._patches.painting import Layer, Painting
-from solvers._patches.schedule import EFFORTS, rounds
+from solvers._patches.schedule import Q, EFFORTS, rounds
 from solvers._patches.tiles import DamageMap, even_tiles
+from solvers._patches.texture import texture_tile
+from solvers._patches.grain import grain_tile
 from solvers._result import StopReason
 
 Outcome = TypeVar("Outcome")
@@ -32,6 +34,7 @@ class PatchSolver:
     ) -> None:
         self._settled = self._shown = Painting(data, observed)
         self._effort, self._denoise = EFFORTS[quality], denoise
+        self._grain, self._random = grain, np.random.default_rng(seed)
         self._done, self._total = 0, 0
         self._reports = self._run()
 
@@ -44,14 +47,18 @@ class PatchSolver:
     def _run(self) -> Iterator[Report]:
         known, plan = self._settled.observed, rounds(self._effort)
         damage, tiles = DamageMap(known), []
+        wide = damage.wide_tiles(2)
         if self._denoise:
             # Narrow holes are filled with the noise. Wide ones follow, from the clean picture.
             tiles = even_tiles(self._settled.whole)
             known = damage.narrow_to_wide_holes(known)
         jobs = damage.jobs()
-        self._total = sum(job.work for job in jobs) + sum(tile.area for tile in tiles)
-        if not self._total:
-            yield Report(0.0, None, 1.0, StopReason.CONVERGED)
+        self._total = (
+            sum(job.work for job in jobs)
+            + sum(tile.area for tile in tiles)
+            + sum(tile.area // 8 + 1 for tile in wide)
+        )
+        self._total += self._grain * sum(job.level == 0 for job in jobs)
         if tiles:
             noise = yield from self._follow(estimate_noise(self._settled), 0)
             for tile in tiles:
@@ -61,6 +68,14 @@ class PatchSolver:
         for job in jobs:
             yield from self._follow(fill_tile(source, known, solved, job, plan), job.work)
             solved.append(self._settled.layers[-1])
+        for index, tile in enumerate(wide):
+            frames = texture_tile(self._settled, tile, wide[:index], Q["tl"], self._random)
+            yield from self._follow(frames, tile.area // 8 + 1)
+        for job in jobs:
+            if self._grain and job.level == 0:
+                yield from self._follow(grain_tile(self._settled, job.tile, self._random), 1)
+        self._shown = replace(self._shown, changed=None)
+        yield Report(0.0, None, 1.0, StopReason.CONVERGED)
 
     def _follow(
         self, frames: Generator[Frame, None, Outcome], work: int

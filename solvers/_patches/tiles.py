@@ -105,11 +105,25 @@ class DamageMap:
             lost = lost[::2, ::2] & lost[1::2, ::2] & lost[::2, 1::2] & lost[1::2, 1::2]
         return jobs
 
+    def wide_tiles(self, square: int) -> list[Tile]:
+        """Tiles over the holes that hold `square` by `square` lost cells, one or two."""
+        lost = self.lost
+        if square == 2:
+            lost = np.pad(lost, (0, 1), constant_values=True)
+            lost = lost[:-1, :-1] & lost[1:, :-1] & lost[:-1, 1:] & lost[1:, 1:]
+        if not lost.any():
+            return []
+        cells = dilated(lost, 12) & self.touched
+        return [
+            tile.scaled(CELL).clipped(self._whole)
+            for tile in _cover(cells, CELL, 2 * _LARGEST_SIDE)
+        ]
+
     def _jobs(self, cells: np.ndarray, level: int, side: int) -> list[Job]:
         whole = self._whole.reduced(2**level)
         return [
             Job(level, tile.scaled(side).clipped(whole), int(cells[tile.slices].sum()) * side**2)
-            for tile in _cover(cells, Tile(0, 0, *cells.shape), side)
+            for tile in _cover(cells, side, _LARGEST_SIDE)
         ]
 
 
@@ -135,9 +149,9 @@ def even_tiles(whole: Tile) -> list[Tile]:
     ]
 
 
-def _cover(cells: np.ndarray, area: Tile, side: int) -> Iterator[Tile]:
+def _cover(cells: np.ndarray, side: int, largest: int) -> Iterator[Tile]:
     """Boxes around the marked cells: cut at wide gaps, then across the least damage."""
-    pending = [area]
+    pending = [Tile(0, 0, *cells.shape)]
     while pending:
         area = pending.pop()
         rows, columns = (np.flatnonzero(cells[area.slices].any(axis=axis)) for axis in (1, 0))
@@ -145,7 +159,9 @@ def _cover(cells: np.ndarray, area: Tile, side: int) -> Iterator[Tile]:
             continue
         top, left = area.top + int(rows[0]), area.left + int(columns[0])
         area = Tile(top, left, area.top + int(rows[-1]) + 1, area.left + int(columns[-1]) + 1)
-        cut = _gap(rows, columns, _SPLITTING_GAP // side) or _thinnest(cells[area.slices], side)
+        cut = _gap(rows, columns, _SPLITTING_GAP // side) or _thinnest(
+            cells[area.slices], largest // side
+        )
         if cut is None:
             yield area
         elif cut[0] == 0:
@@ -162,10 +178,10 @@ def _gap(rows: np.ndarray, columns: np.ndarray, least: int) -> tuple[int, int] |
     return None
 
 
-def _thinnest(cells: np.ndarray, side: int) -> tuple[int, int] | None:
+def _thinnest(cells: np.ndarray, longest: int) -> tuple[int, int] | None:
     axis = int(cells.shape[1] > cells.shape[0])
     length = cells.shape[axis]
-    if length * side <= _LARGEST_SIDE:
+    if length <= longest:
         return None
     places = np.arange(length // 3, length - length // 3)
     crossed = cells.sum(axis=1 - axis)[places] + np.abs(places / length - 0.5)

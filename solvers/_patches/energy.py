@@ -1,0 +1,24 @@
+"""How much detail is typical around each place."""
+
+import numpy as np
+
+from solvers._patches.pyramid import halve, push_pull
+
+_FAINTEST = np.float32(1e-9)
+
+
+def typical_energy(energy: np.ndarray, chosen: np.ndarray, power: float) -> np.ndarray:
+    """A power mean of the `chosen` pixels' energy per square of 16, carried over the other squares.
+
+    The lower the power, the less an edge or a highlight raises it.
+    """
+    weights = chosen / np.float32(256)  # so that `halve` never cuts them off
+    for _ in range(2):
+        energy, weights = halve(energy, weights)
+    # Exactly flat blocks, as in a blank border, would silence all around them.
+    least = np.median(energy[:, weights > 0], axis=1)[:, None, None] / 16 + _FAINTEST
+    powers = np.maximum(energy, least) ** np.float32(power)
+    for _ in range(2):
+        powers, weights = halve(powers, weights)
+    push_pull(powers, np.minimum(2 * weights, np.float32(1)))
+    return np.asarray(np.maximum(powers, _FAINTEST) ** np.float32(1 / power))

@@ -1,0 +1,46 @@
+"""Adds to a fill the grain that its surroundings have and it lacks, octave by octave."""
+
+from collections.abc import Generator
+
+import numpy as np
+
+from solvers._patches.colour import Basis
+from solvers._patches.energy import typical_energy
+from solvers._patches.frame import Frame
+from solvers._patches.painting import Layer, Painting
+from solvers._patches.pyramid import blurred, enlarged
+from solvers._patches.tiles import MARGIN, Tile
+
+_OCTAVE_GAINS = (1.0, 0.8, 0.4)  # coarser noise soon reads as blotches
+_FAINTEST = 1e-9
+
+
+def grain_tile(
+    source: Painting, tile: Tile, random: np.random.Generator
+) -> Generator[Frame, None, None]:
+    window = tile.grown(MARGIN).clipped(source.whole)
+    known = source.observed[window.slices].astype(np.float32)
+    if not known.any():
+        return
+    values = np.moveaxis(source.read(window), 2, 0)
+    basis = Basis.fitted(values, 1.0)
+    planes = np.ascontiguousarray(basis.from_data(values))
+    white = random.standard_normal(planes.shape, np.float32)
+    grain = np.zeros_like(planes)
+    for gain, band, noise in zip(_OCTAVE_GAINS, _octaves(planes), _octaves(white), strict=True):
+        energy = np.square(band)
+        around, inside = (typical_energy(energy, chosen, -1) for chosen in (known, 1 - known))
+        # Grain is much the same all over: more than that of the calm parts is detail.
+        around = np.minimum(around, 4 * np.quantile(around, 0.25, axis=(1, 2), keepdims=True))
+        # Where the fill is about as busy as its surroundings, what it lacks is detail, not grain.
+        lack = around * np.maximum(1 - inside / around, 0) ** 2
+        amplitude = enlarged(gain * np.sqrt(lack) / max(noise.std(), _FAINTEST), known.shape)
+        grain += amplitude * noise
+    yield Frame(
+        Layer(tile, 0, (planes + grain)[:, *tile.within(window)], basis, source.observed), 1
+    )
+
+
+def _octaves(planes: np.ndarray) -> list[np.ndarray]:
+    blurs = [blurred(planes, octaves) for octaves in range(len(_OCTAVE_GAINS) + 1)]
+    return [blurs[index] - blurs[index + 1] for index in range(len(_OCTAVE_GAINS))]

@@ -1,0 +1,216 @@
+"""Gives wide holes the texture of their surroundings.
+
+The low-rank fill is the most accurate guess, and far from known pixels the most accurate guess is
+smooth. Here known patches are copied over it, coarse to fine, matched on colour and on roughness
+(Newson et al. 2017), while the fill keeps its shading.
+"""
+
+from collections.abc import Generator, Sequence
+
+import numpy as np
+
+from solvers._patches.colour import CHROMA_GAIN, Basis
+from solvers._patches.distance import depth_of, limit_slope
+from solvers._patches.energy import typical_energy
+from solvers._patches.frame import Frame
+from solvers._patches.painting import Layer, Painting
+from solvers._patches.patch_match import SIZE, STEP, search, vote
+from solvers._patches.pyramid import blend_doubled, blurred, enlarged, halve, push_pull
+from solvers._patches.tiles import Tile
+
+_LEAST_MARGIN, _MOST_MARGIN = 64, 192
+_FADE = 0.15  # of the depth that decides the texture's strength, per pixel of distance
+_RIM = 4.0  # this close to known pixels, the low-rank fill is the better one
+_SHADING_OCTAVES = 5
+_MOST_DEPARTURE = 2.5  # in energy, against the detail around the hole
+_COARSEST_DEPTH = 10
+_LEAST_SOURCES = 64
+_PASSES = (6, 4, 2)  # at the coarsest level, those between, and the finest
+_FINEST_RADIUS = 4
+_ROUGHNESS_GAIN = 4.0
+_TRUST_IN_HOLES = 0.2
+_COLOUR_LEVELLING, _ROUGHNESS_LEVELLING = 0.8, 0.5
+_TAPER = np.kaiser(SIZE + 2, 5.0)[1:-1].astype(np.float32)
+
+
+def texture_tile(
+    source: Painting,
+    tile: Tile,
+    done: Sequence[Tile],
+    least_depth: float,
+    random: np.random.Generator,
+) -> Generator[Frame, None, None]:
+    """Texture the holes deeper than `least_depth` in a tile, apart from the tiles `done` before."""
+    near = tile.grown(_LEAST_MARGIN).clipped(source.whole)
+    deepest = float(depth_of(~source.observed[near.slices]).max())
+    if deepest <= least_depth:
+        return
+    window = tile.grown(int(np.clip(2.5 * deepest, _LEAST_MARGIN, _MOST_MARGIN))).clipped(
+        source.whole
+    )
+    strength = _strength(~source.observed[window.slices], least_depth)
+    for other in done:
+        if other.meets(window):
+            strength[other.clipped(window).within(window)] = 0
+    if min(window.shape) < 2 * SIZE or not strength[tile.within(window)].any():
+        return
+    if strength.all():
+        return
+    yield Frame(None, 0.0)
+    values = np.moveaxis(source.read(window), 2, 0)
+    basis = Basis.fitted(values, CHROMA_GAIN)
+    smooth = np.ascontiguousarray(basis.from_data(values))
+    yield Frame(None, 0.0)
+    textured = yield from _synthesise(smooth, strength > 0, random)
+    yield Frame(None, 0.0)
+    planes = (smooth + strength * _restrained(textured - smooth, smooth, strength == 0))[
+        :, *tile.within(window)
+    ]
+    yield Frame(Layer(tile, 0, planes, basis, source.observed), 1.0)
+
+
+def _strength(holes: np.ndarray, least_depth: float) -> np.ndarray:
+    """From 0 to 1: it follows the depth of the hole as a whole, and fades in at the border."""
+    depth, span = depth_of(holes), least_depth / 3
+    shortfall = np.maximum(least_depth + 2 * span - depth, 0)
+    shortfall[shortfall > 2 * span] = 1e4
+    limit_slope(shortfall, _FADE * span / 6)
+    return np.asarray(np.clip(2 - shortfall / span, 0, 1) * np.minimum(depth / _RIM, 1))
+
+
+def _restrained(change: np.ndarray, smooth: np.ndarray, known: np.ndarray) -> np.ndarray:
+    """Where the copy departs from the fill by more than texture explains, it has moved an edge."""
+    change = change - blurred(change, _SHADING_OCTAVES)
+    detail = np.square(smooth - blurred(smooth, 4)).sum(axis=0, keepdims=True)
+    allowed = _MOST_DEPARTURE * enlarged(typical_energy(detail, known, 0.25), known.shape)
+    departure = blurred(np.square(change).sum(axis=0, keepdims=True), 3)
+    return np.asarray(change * np.minimum(allowed / (departure + np.float32(1e-12)), 1))
+
+
+def _synthesise(
+    smooth: np.ndarray, holes: np.ndarray, random: np.random.Generator
+) -> Generator[Frame, None, np.ndarray]:
+    channels = len(smooth)
+    levels = [_Level(np.concatenate([smooth, _roughness(smooth[0], holes)]), holes, channels)]
+    while levels[-1].depth.max() > _COARSEST_DEPTH and min(levels[-1].depth.shape) >= 6 * SIZE:
+        yield Frame(None, 0.0)
+        coarser = levels[-1].halved()
+        if len(coarser.fallbacks) < _LEAST_SOURCES:
+            break
+        levels.append(coarser)
+    if len(levels[0].fallbacks) < _LEAST_SOURCES:
+        return smooth
+    coarser = None
+    for level in reversed(levels):
+        if coarser:
+            level.inherit(coarser)
+        radius = _FINEST_RADIUS if level is levels[0] and coarser else max(level.depth.shape)
+        passes = _PASSES[0] if coarser is None else _PASSES[2] if level is levels[0] else _PASSES[1]
+        for _ in range(passes):
+            for part in np.array_split(level.cells, len(level.cells) // 30_000 + 1):
+                level.search(part, radius, random)
+                yield Frame(None, 0.0)
+            level.vote()
+        coarser = level
+    return levels[0].planes[:channels]
+
+
+def _roughness(luminance: np.ndarray, holes: np.ndarray) -> np.ndarray:
+    """The local mean of the slopes down and across, carried smoothly into the holes."""
+    slopes = np.abs(
+        [np.diff(luminance, axis=axis, append=luminance.take([-1], axis)) for axis in (0, 1)]
+    )
+    known = (~holes).astype(np.float32)
+    means = blurred(slopes * known, 2) / np.maximum(blurred(known[None], 2), np.float32(1e-6))
+    push_pull(means, known)
+    return np.asarray(np.float32(_ROUGHNESS_GAIN) * means)
+
+
+class _Level:
+    """One scale: colour and roughness, the target patches, and their sources."""
+
+    def __init__(self, planes: np.ndarray, holes: np.ndarray, channels: int) -> None:
+        self._start, self._holes, self._channels = planes, holes, channels
+        rows, columns = holes.shape
+        # An odd side is made even, so that the grid of patches reaches the last pixel.
+        margins = ((0, rows % 2), (0, columns % 2))
+        features = len(planes) + len(planes) % 2
+        self._picture = np.zeros((rows + rows % 2, columns + columns % 2, features), np.float32)
+        self._paste(planes)
+        holes = np.pad(holes, margins, "edge")
+        self.depth = depth_of(holes)
+        self._trust = np.where(holes, np.float32(_TRUST_IN_HOLES), np.float32(1))[..., None].repeat(
+            features, 2
+        )
+        touched = _any_in_patch(holes)
+        self._usable = np.pad(~touched, ((0, SIZE - 1), (0, SIZE - 1)))
+        self.fallbacks = np.flatnonzero(self._usable)
+        grid = touched[::STEP, ::STEP]
+        self._sources = np.full(grid.shape, -1, np.int64)
+        self.cells = np.flatnonzero(grid)
+        self._sums = np.zeros((*holes.shape, features + 1), np.float32)
+
+    def _paste(self, planes: np.ndarray) -> None:
+        margins = ((0, 0), *((0, side % 2) for side in planes.shape[1:]))
+        self._picture[..., : len(planes)] = np.moveaxis(np.pad(planes, margins, "edge"), 0, 2)
+
+    @property
+    def planes(self) -> np.ndarray:
+        count, rows, columns = self._start.shape
+        return np.moveaxis(self._picture[:rows, :columns, :count], 2, 0)
+
+    def halved(self) -> "_Level":
+        planes, _ = halve(self._start, np.ones(self._holes.shape, np.float32))
+        holes = halve(self._start[:0], self._holes.astype(np.float32))[1] > 0
+        return _Level(planes, holes, self._channels)
+
+    def inherit(self, coarser: "_Level") -> None:
+        """Start from the coarser level's picture and offsets."""
+        planes = self._start.copy()
+        blend_doubled(
+            np.ascontiguousarray(coarser.planes), (~self._holes).astype(np.float32), planes
+        )
+        self._paste(planes)
+        i, j = np.divmod(self.cells, self._sources.shape[1])
+        # The coarser patch with the same centre.
+        k, m = (
+            np.clip(index // 2 - 1, 0, side - 1)
+            for index, side in zip((i, j), coarser._sources.shape, strict=True)
+        )
+        found = coarser._sources[k, m]
+        y, x = np.divmod(found, coarser._usable.shape[1])
+        y, x = 2 * (y - STEP * k) + STEP * i, 2 * (x - STEP * m) + STEP * j
+        rows, columns = self._usable.shape
+        y, x = y.clip(0, rows - 1), x.clip(0, columns - 1)
+        valid = (found >= 0) & self._usable[y, x]
+        self._sources.flat[self.cells[valid]] = (y * columns + x)[valid]
+        self.vote(self.cells[valid])
+
+    def search(self, cells: np.ndarray, radius: int, random: np.random.Generator) -> None:
+        for order in (cells, cells[::-1].copy()):
+            draws = random.random(4099)
+            given = (self._picture, self._trust, self._usable, self.fallbacks)
+            search(*given, order, radius, draws, self._sources)
+
+    def vote(self, cells: np.ndarray | None = None) -> None:
+        levelling = np.zeros(self._picture.shape[2], np.float32)
+        levelling[: self._channels] = _COLOUR_LEVELLING
+        levelling[self._channels : len(self._start)] = _ROUGHNESS_LEVELLING
+        chosen = self.cells if cells is None else cells
+        vote(
+            self._picture,
+            self.depth,
+            chosen,
+            self._sources,
+            np.outer(_TAPER, _TAPER),
+            levelling,
+            self._sums,
+        )
+
+
+def _any_in_patch(flags: np.ndarray) -> np.ndarray:
+    """For each corner of a whole patch, whether the patch holds a flag."""
+    for reach in (1, 2, 4):
+        flags = flags[reach:] | flags[:-reach]
+        flags = flags[:, reach:] | flags[:, :-reach]
+    return flags
