@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import TypeVar
 
 from PySide6.QtCore import QSignalBlocker, Qt, Signal
-from PySide6.QtGui import QAction, QPalette
+from PySide6.QtGui import QAction, QPainter, QPaintEvent, QPalette
 from PySide6.QtWidgets import (
     QHBoxLayout,
     QLabel,
@@ -86,12 +86,19 @@ def hint_label(text: str = "") -> QLabel:
     return label
 
 
-def one_line_hint() -> QLabel:
-    """A hint that is cut short rather than widening the window."""
-    label = hint_label()
-    label.setWordWrap(False)
-    label.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
-    return label
+class OneLineHint(QLabel):
+    """A hint that ends in an ellipsis rather than widening the window."""
+
+    def __init__(self) -> None:
+        super().__init__(textFormat=Qt.TextFormat.PlainText)
+        self.setForegroundRole(QPalette.ColorRole.PlaceholderText)
+        self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        area = self.contentsRect()
+        text = self.fontMetrics().elidedText(self.text(), Qt.TextElideMode.ElideRight, area.width())
+        with QPainter(self) as painter:
+            painter.drawText(area, Qt.AlignmentFlag.AlignVCenter, text)
 
 
 def section(title: str, *widgets: QWidget) -> QWidget:
@@ -139,6 +146,7 @@ class SliderField(QWidget):
         self.slider.setRange(minimum, reach or maximum)
         self.box = describe(QSpinBox(suffix=suffix), name, tip)
         self.box.setRange(minimum, maximum)
+        self.box.setFixedWidth(self.fontMetrics().horizontalAdvance("0000 px") + 26)
         self.set_value(value)
         self.slider.valueChanged.connect(self.box.setValue)
         self.box.valueChanged.connect(self._on_value)

@@ -6,7 +6,7 @@ Qt would read markup in a file's name or metadata as rich text.
 import html
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QLabel, QMessageBox, QWidget
+from PySide6.QtWidgets import QApplication, QLabel, QMessageBox, QWidget
 
 CANCEL = "Cancel"
 
@@ -31,6 +31,9 @@ def plain_menu_text(text: str) -> str:
 
 
 def show_error(parent: QWidget | None, text: str) -> None:
+    shown = QApplication.activeModalWidget()
+    if isinstance(shown, QMessageBox) and shown.text() == text:
+        return  # queued jobs that fail alike
     _show(parent, QMessageBox.Icon.Warning, text, ("OK",))
 
 

@@ -25,9 +25,11 @@ def display_image(pixels: np.ndarray, alpha: np.ndarray | None, profile: bytes |
     return to_qimage(np.dstack([colours, display_rgb(alpha, None)[..., 0]]))
 
 
-def tinted(mask: np.ndarray, colour: QColor) -> QImage:
-    """`colour` where the mask is True, and transparent elsewhere."""
+def tinted(mask: np.ndarray, colour: QColor, faint: np.ndarray | None = None) -> QImage:
+    """`colour` where the mask is True, a quarter of it where only `faint` is, and else nothing."""
     argb = mask * np.uint32(colour.rgb())
+    if faint is not None:
+        argb |= (faint > mask) * np.uint32(colour.rgb() >> 2 & 0x3F3F3F3F)
     return _wrapped(np.ascontiguousarray(argb), _Format.Format_ARGB32_Premultiplied).copy()
 
 

@@ -16,7 +16,7 @@ from inpaint_app.core.box import Box
 from inpaint_app.core.editing.document import Outcome
 from inpaint_app.core.lab.observer import blanked
 from inpaint_app.core.memory import check_restore_fits
-from inpaint_app.core.pipeline import Progress, RestoreSettings, restore_steps
+from inpaint_app.core.pipeline import DEFAULT_SOLVER, Progress, RestoreSettings, restore_steps
 from inpaint_app.gui.warm_up import WarmUp
 from inpaint_app.gui.worker import Worker
 
@@ -123,7 +123,8 @@ class Runner(QObject):
         self, problem: Problem, observers: list[tuple[Measure, Receive]]
     ) -> Generator[_Report | None, None, None]:
         check_restore_fits(problem.source, problem.settings)
-        yield from self.warm_up.wait_steps()
+        if problem.settings.solver == DEFAULT_SOLVER:
+            yield from self.warm_up.wait_steps()
         source = problem.source
         if problem.reference is not None:  # or the truth in the holes would be shown and scored
             source = blanked(source, problem.missing)
@@ -154,7 +155,7 @@ class Runner(QObject):
     def _on_finished(self) -> None:
         if self._problem and (last := self._latest):
             rank = f", rank {last.rank}" if last.rank else ""
-            self._publish(self._problem, last.pixels, f"{rank}, {last.step.seconds:.1f} s")
+            self._publish(self._problem, last.pixels, f"{rank}, {last.step.seconds:.2f} s")
         self.abandon()
         if self._then:
             self._then()
@@ -168,4 +169,5 @@ class Runner(QObject):
         self._session.set_result(
             Outcome(pixels, problem.missing, label, not problem.settings.denoise)
         )
-        self._session.say(f"Result of {label}.")
+        if problem.reference is None:
+            self._session.say("Hold O to see it before. Export it, or keep it and go on painting.")

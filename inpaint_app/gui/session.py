@@ -162,7 +162,7 @@ class Session(QObject):
         self._inputs.reset(document.pixels)
         self._prepare()
         self.scene.reset()
-        self.set_brush_size(min(max(max(self.shape) // 100, 8), 100))  # damage scales with a scan
+        self.set_brush_size(min(max(max(self.shape) // 100, 6), 100))  # damage scales with a scan
         self.opened.emit()
         for signal in (self.use_changed, self.noise_changed, self.settings_changed):
             signal.emit()

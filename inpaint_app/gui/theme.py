@@ -1,9 +1,10 @@
 """Light and dark looks. By default the window follows the system."""
 
-from PySide6.QtCore import QObject, Qt
+from PySide6.QtCore import QDir, QObject, Qt
 from PySide6.QtGui import QColor, QPalette
 from PySide6.QtWidgets import QApplication
 
+from inpaint_app.core.assets import asset_path
 from inpaint_app.gui import preferences
 
 THEMES = SYSTEM, LIGHT, DARK = "system", "light", "dark"
@@ -23,41 +24,6 @@ _COLOURS = {  # light, dark
     _TEXT_ROLES: ("#1d2128", "#e8eaee"),
 }
 _DISABLED_TEXT = "#9aa0aa", "#70757e"
-_STYLE_SHEET = """
-QToolBar { border: 0; border-bottom: 1px solid palette(mid); padding: 3px 6px; spacing: 2px; }
-QToolBar::separator { background: palette(mid); width: 1px; margin: 5px 6px; }
-QStatusBar { border-top: 1px solid palette(mid); }
-QStatusBar::item { border: 0; }
-Workspace QSplitter::handle { background: palette(mid); }
-QToolButton { border: 1px solid palette(mid); border-radius: 5px; padding: 2px; }
-QPushButton { border: 1px solid palette(mid); border-radius: 5px; padding: 4px 8px; }
-QDialogButtonBox QPushButton { min-width: 4em; }
-QToolButton, QPushButton { background: palette(button); }
-QToolButton[autoRaise="true"] { background: transparent; border-color: transparent; }
-QToolButton:enabled:hover, QPushButton:enabled:hover { background: palette(alternate-base); }
-QToolButton:enabled:checked, QToolButton:enabled:pressed,
-QPushButton:enabled:checked, QPushButton:enabled:pressed {
-    background: rgba(53, 114, 227, 22%); border-color: palette(highlight);
-}
-QToolButton:disabled, QPushButton:disabled { background: transparent; }
-QToolButton:enabled:focus, QPushButton:enabled:focus, QPushButton:enabled:default {
-    border-color: palette(highlight);
-}
-QPushButton[primary="true"]:enabled {
-    background: palette(highlight); border-color: palette(highlight);
-    color: palette(highlighted-text);
-}
-QPushButton[primary="true"]:enabled:hover { background: #1d55c0; }
-QPushButton[primary="true"]:enabled:focus { border-color: palette(text); }
-QCheckBox::indicator:unchecked:enabled:!focus {
-    border: 1px solid palette(placeholder-text); border-radius: 2px; background: palette(base);
-}
-#thin { border: 0; border-radius: 2px; background: palette(alternate-base); }
-#thin::chunk { border-radius: 2px; background: palette(highlight); }
-#banner { background: palette(base); border: 1px solid palette(highlight); border-radius: 6px; }
-#drop-zone { background: palette(base); border: 2px dashed palette(mid); border-radius: 12px; }
-#step { background: palette(highlight); color: palette(highlighted-text); border-radius: 10px; }
-"""
 
 
 class Theme(QObject):
@@ -68,6 +34,7 @@ class Theme(QObject):
         self._application = application
         self._began_dark = application.palette().window().color().lightness() < 128
         application.setStyle("Fusion")  # the one style that takes a palette on every system
+        QDir.setSearchPaths("theme", [str(asset_path("theme"))])
         application.styleHints().colorSchemeChanged.connect(self._apply)
         self._apply()
 
@@ -87,7 +54,8 @@ class Theme(QObject):
 
     def _apply(self) -> None:
         self._application.setPalette(_palette(self._is_dark()))
-        self._application.setStyleSheet(_STYLE_SHEET)  # it reads the palette only when it is set
+        # A style sheet reads the palette only when it is set.
+        self._application.setStyleSheet(asset_path("theme/style.qss").read_text(encoding="utf-8"))
 
 
 def _palette(dark: bool) -> QPalette:

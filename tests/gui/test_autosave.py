@@ -51,6 +51,7 @@ def test_work_is_recovered_after_its_process_was_killed(user, dialogs, home, tmp
     assert not user.window.autosave.offer_leftovers()
     assert user.window.autosave.offer_leftovers()
     user.settle()
+    assert "unsaved work on scan" in dialogs.messages[0]
     assert np.array_equal(user.session.source, photo())
     assert Box.around(user.session.mask) == Box(20, 10, 30, 50)
     assert user.window.projects.unsaved and autosaves(home)

@@ -101,13 +101,21 @@ def test_the_overlay_takes_a_colour_and_an_opacity(viewer, monkeypatch):
     assert viewer.seen((80, 60)) == BEFORE
 
 
+def test_new_marks_stand_out_from_repaired_ones(viewer):
+    viewer.click((40, 60))
+    viewer.session.show_result(grey(), "repaired")
+    assert viewer.seen((40, 60)) == BEFORE
+    viewer.click((80, 60))
+    assert 128 < viewer.seen((40, 60))[2] < 160 < viewer.seen((80, 60))[2]
+
+
 def test_a_hair_of_mask_shows_when_zoomed_far_out(user):
     user.open(grey((1500, 2000)))
     user.canvas.viewport.set_zoom(1 / 8)
     hair = np.zeros((1500, 2000), bool)
     hair[803] = True
     user.session.mark(hair, "hair")
-    assert max(user.seen((1000, row))[0] for row in (796, 804, 812)) > 160
+    assert max(user.seen((1000, row))[2] for row in (796, 804, 812)) > 170
 
 
 def test_colours_are_shown_through_the_profile(user):

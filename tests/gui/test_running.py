@@ -194,11 +194,12 @@ def test_heal_as_i_paint_repairs_each_stroke_as_one_undo_step(restorer):
 def test_a_run_that_waits_for_the_compiler_says_so(restorer, monkeypatch):
     compiled = threading.Event()
 
-    def compile_apart():
+    def compile_apart(*_):
         while not compiled.wait(0.005):
             yield
 
     monkeypatch.setattr(warm_up, "_compile_apart", compile_apart)
+    monkeypatch.setattr(warm_up, "_build", lambda: "this build")
     restorer.window.begin(None)
     restorer.drag(*TOP)
     restorer.press("Run")

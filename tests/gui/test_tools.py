@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 from PIL import Image
-from PySide6.QtCore import QEvent
+from PySide6.QtCore import QEvent, Qt
 from PySide6.QtGui import QInputDevice, QPointingDevice, QTabletEvent
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QSpinBox
@@ -57,6 +57,14 @@ def test_the_brush_and_the_eraser(painter, zooms):
         assert np.array_equal(painter.session.mask, bar(40, 110, 80, 10) & ~disc(60, 80, 10))
         painter.key("Ctrl+Z")
         assert np.array_equal(painter.session.mask, bar(40, 110, 80, 10))
+
+
+@pytest.mark.parametrize("tool", ["Brush", "Smart"])
+def test_the_right_button_erases(painter, tool):
+    painter.drag((40, 80), (110, 80))
+    painter.pick(tool)
+    painter.click((60, 80), button=Qt.MouseButton.RightButton)
+    assert np.array_equal(painter.session.mask, bar(40, 110, 80, 10) & ~disc(60, 80, 10))
 
 
 def test_shift_draws_straight_lines(painter, zooms):

@@ -2,8 +2,9 @@ import shutil
 from collections import Counter
 from pathlib import Path
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QPoint, QPointF, Qt
 from PySide6.QtGui import QAction
+from PySide6.QtTest import QTest
 from PySide6.QtWidgets import (
     QAbstractButton,
     QAbstractSpinBox,
@@ -55,6 +56,18 @@ def test_everything_fits_a_small_screen(user):
         areas = user.window.findChildren(QScrollArea)
         assert not any(area.horizontalScrollBar().isVisible() for area in areas)
     assert user.canvas.width() > 600
+
+
+def test_scrolling_a_panel_leaves_its_values_alone(user):
+    user.open(grey())
+    user.press("Experiment")
+    seed = user.find("Seed")
+    seed.setValue(5)
+    user.settle()
+    place = QPointF(seed.mapTo(user.window, seed.rect().center()))
+    QTest.wheelEvent(user.window.windowHandle(), place, QPoint(0, -120))
+    assert seed.value() == 5
+    assert user.window.mark_panel.findChild(QScrollArea).verticalScrollBar().value() > 0
 
 
 def test_shortcuts_are_unique_and_listed_under_help(user):

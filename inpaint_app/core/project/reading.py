@@ -44,10 +44,23 @@ def read_project(path: Path) -> Document:
     return document
 
 
-def _document(archive: zipfile.ZipFile) -> Document:
+def stored_name(path: Path) -> str | None:
+    """The name of a project's picture, without unpacking that. None if it cannot be read."""
+    try:
+        with zipfile.ZipFile(path) as archive:
+            return _manifest(archive).name
+    except Exception:  # opening the project reports the fault
+        return None
+
+
+def _manifest(archive: zipfile.ZipFile) -> manifest.Manifest:
     if manifest.MANIFEST not in archive.namelist():
         raise InpaintError("it is not an Inpaint project")
-    stored = manifest.decode_manifest(_unpacked(archive, manifest.MANIFEST, _MANIFEST_LIMIT))
+    return manifest.decode_manifest(_unpacked(archive, manifest.MANIFEST, _MANIFEST_LIMIT))
+
+
+def _document(archive: zipfile.ZipFile) -> Document:
+    stored = _manifest(archive)
     height, width = stored.shape
     check_size(width, height)
 

@@ -25,7 +25,7 @@ GESTURES = {
     "Pan": "Space + drag, middle button, arrows",
     "See the picture before": "Hold O or \\",
     "Straight line": "Shift + click or drag",
-    "Unmark with any tool": "Alt + drag, or the pen’s eraser",
+    "Unmark": "Right button, Alt, or the pen’s eraser",
     "Place the stamp": "Enter",
     "Drop the stroke": "Esc",
 }
@@ -36,6 +36,7 @@ _PAN_KEYS = {
     Qt.Key.Key_Up: QPointF(0, 40),
     Qt.Key.Key_Down: QPointF(0, -40),
 }
+_UNMARK = Qt.MouseButton.RightButton  # many window managers keep Alt and a drag for themselves
 _ZOOM_PER_NOTCH = 1.25
 _DIVIDER_REACH = 5
 
@@ -129,7 +130,7 @@ class Gestures(QObject):
             self._drag = _Drag.SPLIT
         elif left and isinstance(self._session.tool, Pan):
             self._drag = _Drag.PAN
-        elif left and self._session.tool:
+        elif self._button in (Qt.MouseButton.LeftButton, _UNMARK) and self._session.tool:
             self._drag = _Drag.TOOL
             self._session.tool.press(self._pointer(event))
         self._choose_cursor()
@@ -214,11 +215,12 @@ class Gestures(QObject):
     def _pointer(self, event: QSinglePointEvent) -> Pointer:
         place = self._viewport.to_picture(event.position() - QPointF(self._offset, 0))
         turned_over = event.pointerType() == QPointingDevice.PointerType.Eraser
+        unmarking = turned_over or _UNMARK in (event.button(), event.buttons())
         return Pointer(
             place.x(),
             place.y(),
             shift=bool(event.modifiers() & Qt.KeyboardModifier.ShiftModifier),
-            alt=bool(event.modifiers() & Qt.KeyboardModifier.AltModifier) or turned_over,
+            alt=bool(event.modifiers() & Qt.KeyboardModifier.AltModifier) or unmarking,
             zoom=self._viewport.scale,
             pressure=event.pressure() if isinstance(event, QTabletEvent) else 1.0,
         )

@@ -152,6 +152,12 @@ class MaskLayer(_Layer):
         super().__init__()
         self.colour = colour
         self._region: Region | None = None
+        self._repaired: np.ndarray | None = None
+
+    def set_repaired(self, repaired: np.ndarray | None) -> None:
+        """Marks that the result has filled are drawn faint, so that new ones stand out."""
+        self._repaired = repaired
+        self.clear()
 
     def set_colour(self, colour: QColor) -> None:
         self.colour = colour
@@ -170,9 +176,17 @@ class MaskLayer(_Layer):
             return
         for tile in self._visible(painter):
             if not self._is_current(tile):
-                marked = _any_in_blocks(self._region.within(tile.box), tile.step)
-                self._store(tile, tinted(marked, self.colour) if marked.any() else None)
+                self._store(tile, self._render(self._region.within(tile.box), tile))
             self._draw(painter, tile)
+
+    def _render(self, marks: np.ndarray, tile: _Tile) -> QImage | None:
+        reduced = _any_in_blocks(marks, tile.step)
+        if not reduced.any():
+            return None
+        if self._repaired is None:
+            return tinted(reduced, self.colour)
+        fresh = _any_in_blocks(marks > self._repaired[tile.box.slices], tile.step)
+        return tinted(fresh, self.colour, faint=reduced)
 
 
 def _every(stride: int, pixels: np.ndarray) -> np.ndarray:

@@ -10,7 +10,7 @@ from inpaint_app.gui import preferences
 from inpaint_app.gui.canvas.layers import MaskLayer, PictureLayer, rect_of
 from inpaint_app.gui.session import Session
 
-_DEFAULT_COLOUR = "#ff2d55"
+_DEFAULT_COLOUR = "#b82bff"  # not red, which lettering and date stamps often are
 _PREVIEW_OPACITY = 0.55
 _SQUARE = 8
 _BLOCKY_ZOOM = 3  # from here on the user is looking at single pixels
@@ -30,6 +30,7 @@ class Stack(QObject):
         self._checkerboard = _checkerboard()
         session.opened.connect(self._on_opened)
         session.mask_changed.connect(self._on_mask)
+        session.result_changed.connect(self._on_result)
         session.scene.picture_changed.connect(self._on_picture)
         session.scene.preview_changed.connect(self._on_preview)
         session.scene.mask_shown_changed.connect(lambda: self.changed.emit(None))
@@ -88,6 +89,10 @@ class Stack(QObject):
         for box in boxes or ():
             touched = box.union(touched)
         self.changed.emit(touched)
+
+    def _on_result(self) -> None:
+        result, restoring = self._session.result, self._session.use is Use.RESTORE
+        self._mask.set_repaired(result.mask if result and restoring else None)
 
     def _on_mask(self, box: Box | None) -> None:
         mask = self._session.mask

@@ -13,7 +13,7 @@ from PySide6.QtWidgets import QWidget
 
 from inpaint_app.core.editing.document import Document
 from inpaint_app.core.files.faults import naming
-from inpaint_app.core.project import PROJECT_SUFFIX, read_project, write_project
+from inpaint_app.core.project import PROJECT_SUFFIX, read_project, stored_name, write_project
 from inpaint_app.gui import preferences
 from inpaint_app.gui.filing.projects import Projects
 from inpaint_app.gui.messages import ask
@@ -62,8 +62,10 @@ class Autosave(QObject):
         """Whether the user chose to recover one."""
         self._remove_fragments()
         for path, lock in self._leftovers():
-            when = datetime.fromtimestamp(path.stat().st_mtime).strftime("%d %B, %H:%M")
-            question = f"Inpaint ended without saving your work of {when}."
+            when = datetime.fromtimestamp(path.stat().st_mtime).strftime("%d %B at %H:%M")
+            question = (
+                f"Inpaint ended on {when} with unsaved work on {stored_name(path) or 'a picture'}."
+            )
             answer = ask(self._window, question, _RECOVER, _DELETE)
             if answer == _RECOVER:
                 take_over = partial(self._take_over, path, lock)

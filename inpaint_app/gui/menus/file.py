@@ -4,6 +4,8 @@ from functools import partial
 
 from PySide6.QtWidgets import QWidget
 
+from inpaint_app.core.editing.document import Use
+from inpaint_app.core.pipeline import RestoreSettings
 from inpaint_app.core.samples import SAMPLES
 from inpaint_app.gui import preferences
 from inpaint_app.gui.batch.dialog import BatchDialog
@@ -86,6 +88,9 @@ class FileMenu(Menu):
         self.recent.addAction("Clear the list", partial(preferences.set_recent_files, []))
 
     def _open_batch(self) -> None:
-        dialog = BatchDialog(self._session.settings, self._window)
+        # An experiment's solver and rank would ruin real photos.
+        restoring = self._session.use is Use.RESTORE
+        settings = self._session.settings if restoring else RestoreSettings(grain=True)
+        dialog = BatchDialog(settings, self._window)
         dialog.exec()
         dialog.deleteLater()

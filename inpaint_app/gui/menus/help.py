@@ -76,7 +76,7 @@ class ShortcutsDialog(QDialog):
 def _shortcuts(menu: QMenu) -> dict[str, str]:
     native = QKeySequence.SequenceFormat.NativeText
     return {
-        action.text().replace("&", "").rstrip("…"): action.shortcut().toString(native)
+        action.iconText(): action.shortcut().toString(native)
         for action in menu.actions()
         if action.shortcuts()
     }

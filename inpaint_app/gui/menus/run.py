@@ -11,8 +11,8 @@ from inpaint_app.gui.messages import ask
 from inpaint_app.gui.session import Session
 
 _USES = {
-    Use.RESTORE: ("bandage", "The damage is real, so there is no original to score against"),
-    Use.EXPERIMENT: ("flask-outline", "The picture is clean: damage it, and score the recovery"),
+    Use.RESTORE: ("bandage", "Real damage: no original, so no scores"),
+    Use.EXPERIMENT: ("flask-outline", "A clean picture: damage it, and get scores"),
 }
 _DOUBT = (
     "An experiment scores results against this picture, so it has to be clean. "
@@ -53,7 +53,6 @@ class RunMenu(Menu):
             "&Heal as I paint",
             lambda: healer.set_enabled(self.heal.isChecked()),
             "Ctrl+Shift+H",
-            icon_name="auto-fix",
             tip="Repair each stroke as soon as the button is released",
             when=lambda: session.has_picture and session.use is Use.RESTORE,
             checked=False,

@@ -3,7 +3,7 @@
 from PySide6.QtWidgets import QProgressBar, QVBoxLayout, QWidget
 
 import solvers
-from inpaint_app.gui.controls import describe, one_line_hint
+from inpaint_app.gui.controls import OneLineHint, describe
 from inpaint_app.gui.healer import Healer
 from inpaint_app.gui.session import Session
 
@@ -22,7 +22,7 @@ class RunProgress(QWidget):
         self.bar = describe(QProgressBar(maximum=_NOTCHES, textVisible=False), "Progress")
         self.bar.setObjectName("thin")
         self.bar.setFixedHeight(5)
-        self.label = one_line_hint()
+        self.label = OneLineHint()
         layout = QVBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
         layout.setSpacing(3)
@@ -30,7 +30,7 @@ class RunProgress(QWidget):
         layout.addWidget(self.label)
         runner = session.runner
         runner.stepped.connect(self._on_step)
-        for signal in (runner.started, runner.ended, runner.warm_up.ended):
+        for signal in (runner.started, runner.ended, runner.warm_up.changed):
             signal.connect(self._refresh)
         for signal in (healer.busy_changed, session.result_changed, session.source_changed):
             signal.connect(self._refresh)
@@ -38,6 +38,7 @@ class RunProgress(QWidget):
             signal.connect(self._refresh)
 
     def _on_step(self, step: solvers.Step) -> None:
+        self._warn_of_compiling(False)
         self.bar.setMaximum(_NOTCHES)
         self.bar.setValue(round(step.progress * _NOTCHES))
         self.label.setText(f"{step.progress:.0%} after {step.seconds:.1f} s")
@@ -57,6 +58,9 @@ class RunProgress(QWidget):
             self.label.setText("Preparing the damage…" if session.preparing else "Marking…")
         else:
             self.label.setText(session.result.label if session.result else "Ready")
-        if (busy and compiling) != self._warned:
-            self._warned = busy and compiling
-            session.notify(_COMPILING if self._warned else "")
+        self._warn_of_compiling(busy and compiling)
+
+    def _warn_of_compiling(self, waiting: bool) -> None:
+        if waiting != self._warned:
+            self._warned = waiting
+            self._session.notify(_COMPILING if waiting else "")

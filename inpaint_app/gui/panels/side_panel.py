@@ -15,7 +15,7 @@ from PySide6.QtWidgets import (
 from inpaint_app.gui.controls import heading, row
 
 _MARGIN, _SPACING = 10, 6
-_WIDTH_IN_LETTERS = 37
+_LEAST_WIDTH = 280
 
 
 class SidePanel(QWidget):
@@ -38,7 +38,8 @@ class SidePanel(QWidget):
         self.foot.setContentsMargins(_MARGIN, _SPACING, _MARGIN, _MARGIN)
         for widget in (head, self._scroller, foot):
             layout.addWidget(widget, widget is self._scroller)
-        self.setMinimumWidth(max(280, _WIDTH_IN_LETTERS * self.fontMetrics().averageCharWidth()))
+        self._scroller.setMinimumWidth(_LEAST_WIDTH)
+        body.installEventFilter(self)
 
     def guard_wheel(self) -> None:
         """Scrolling the panel must not change the values that pass under the pointer."""
@@ -48,10 +49,19 @@ class SidePanel(QWidget):
                 control.installEventFilter(self)
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
-        if event.type() == QEvent.Type.Wheel and watched is not self.focusWidget():
+        if watched is self._scroller.widget():
+            if event.type() == QEvent.Type.LayoutRequest:
+                self._widen()
+        elif event.type() == QEvent.Type.Wheel and watched is not self.focusWidget():
             event.ignore()
             return True
         return False
+
+    def _widen(self) -> None:
+        """To hold the body in any font. It never narrows, or the picture would jump about."""
+        scroller = self._scroller
+        needed = self.body.minimumSize().width() + scroller.verticalScrollBar().sizeHint().width()
+        scroller.setMinimumWidth(max(needed, scroller.minimumWidth()))
 
 
 def step_heading(number: int, title: QLabel) -> QWidget:

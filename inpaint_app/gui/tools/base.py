@@ -24,7 +24,7 @@ class Pointer(NamedTuple):
     x: float
     y: float
     shift: bool = False
-    alt: bool = False
+    alt: bool = False  # or another way to unmark: the right button, the pen's eraser
     zoom: float = 1.0  # screen points to a picture pixel
     pressure: float = 1.0
 
@@ -115,6 +115,7 @@ class SweepTool(Tool):
         self._anchor: Point | None = None
         self._sweep: np.ndarray | None = None
         self._swept_box: Box | None = None
+        self._erasing = False
         session.opened.connect(self._forget_anchor)
         session.brush_size_changed.connect(self.repaint)
 
@@ -124,6 +125,10 @@ class SweepTool(Tool):
 
     def swept(self, region: Region) -> None:
         """The stroke has ended, and covers `region`, which lies inside the picture."""
+
+    def erased(self, region: Region) -> None:
+        """As `swept`, for a stroke that unmarks."""
+        self.session.mark(region, "Erase", erase=True)
 
     def dab(self, region: Region) -> None:
         """The stroke has grown by `region`."""
@@ -151,6 +156,7 @@ class SweepTool(Tool):
         self.repaint.emit()
 
     def press(self, pointer: Pointer) -> None:
+        self._erasing = pointer.alt
         self.session.stroke_begun.emit()
         self._sweep, self._swept_box = np.zeros(self.session.shape, bool), None
         if not pointer.shift:
@@ -168,7 +174,7 @@ class SweepTool(Tool):
         sweep, box = self._sweep, self._swept_box
         self._end_sweep()
         if sweep is not None and box:
-            self.swept(Region(box, sweep[box.slices]))
+            (self.erased if self._erasing else self.swept)(Region(box, sweep[box.slices]))
 
     def cancel(self) -> None:
         self._end_sweep()

@@ -10,19 +10,16 @@ class Brush(SweepTool):
     label = "Brush"
     icon = "brush"
     shortcut = "B"
-    hint = (
-        "Paint over the damage. Shift draws a straight line, Alt erases, [ and ] change the size."
-    )
+    hint = "Paint over the damage. Shift draws straight, the right button erases, [ and ] resize."
     erases = False
 
     def __init__(self, session: Session) -> None:
         super().__init__(session)
         self._edit: Edit | None = None
-        self._erasing = False
 
     def press(self, pointer: Pointer) -> None:
-        self._erasing = self.erases or pointer.alt
-        self._edit = Edit("Erase" if self._erasing else "Brush stroke")
+        pointer = pointer._replace(alt=self.erases or pointer.alt)
+        self._edit = Edit("Erase" if pointer.alt else "Brush stroke")
         super().press(pointer)
 
     def dab(self, region: Region) -> None:
@@ -35,8 +32,10 @@ class Brush(SweepTool):
 
     def swept(self, region: Region) -> None:
         edit, self._edit = self._edit, None
-        if not self._erasing:
-            self.session.stroke_marked.emit(edit, region)
+        self.session.stroke_marked.emit(edit, region)
+
+    def erased(self, region: Region) -> None:
+        self._edit = None
 
     def cancel(self) -> None:
         edit, self._edit = self._edit, None

@@ -27,7 +27,9 @@ class ColourSelect(Tool):
     label = "Colour"
     icon = "eyedropper-variant"
     shortcut = "C"
-    hint = "Click a colour, such as red lettering, then tune the tolerance. Alt unmarks."
+    hint = (
+        "Click a colour, such as red lettering, then tune the tolerance. The right button unmarks."
+    )
 
     def __init__(self, session: Session) -> None:
         super().__init__(session)

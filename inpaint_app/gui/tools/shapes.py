@@ -22,7 +22,7 @@ class Rectangle(BoxTool):
     label = "Rectangle"
     icon = "selection"
     shortcut = "R"
-    hint = "Drag a rectangle over the damage. Alt unmarks."
+    hint = "Drag a rectangle over the damage. The right button unmarks."
 
     def chosen(self, box: Box, pointer: Pointer) -> None:
         _apply(self, Region.filled(box), pointer)
@@ -32,7 +32,7 @@ class Lasso(Tool):
     label = "Lasso"
     icon = "lasso"
     shortcut = "L"
-    hint = "Draw around the damage. Alt unmarks."
+    hint = "Draw around the damage. The right button unmarks."
 
     def __init__(self, session: Session) -> None:
         super().__init__(session)

@@ -4,7 +4,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QLabel, QStatusBar
 
 from inpaint_app.gui.canvas.canvas import Canvas
-from inpaint_app.gui.controls import one_line_hint
+from inpaint_app.gui.controls import OneLineHint
 from inpaint_app.gui.messages import plain_label
 from inpaint_app.gui.tools.base import Pointer
 
@@ -17,7 +17,7 @@ class StatusBar(QStatusBar):
         self._session, self._viewport = canvas.session, canvas.viewport
         self.setSizeGripEnabled(False)
         self.setContentsMargins(6, 0, 6, 0)
-        self.hint = one_line_hint()
+        self.hint = OneLineHint()
         self.addWidget(self.hint, 1)
         self.position = self._add_field("00000, 00000")
         self.facts = self._add_field("")

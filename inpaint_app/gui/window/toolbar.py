@@ -4,7 +4,7 @@ from PySide6.QtCore import QSize, Qt
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QSizePolicy, QToolBar
 
-from inpaint_app.gui.controls import ICON_BESIDE, ICON_ONLY, one_line_hint, tool_button
+from inpaint_app.gui.controls import ICON_BESIDE, ICON_ONLY, OneLineHint, tool_button
 from inpaint_app.gui.menus.edit import EditMenu
 from inpaint_app.gui.menus.file import FileMenu
 from inpaint_app.gui.menus.run import RunMenu
@@ -17,13 +17,12 @@ class Toolbar(QToolBar):
         self, session: Session, file: FileMenu, edit: EditMenu, run: RunMenu, view: ViewMenu
     ) -> None:
         super().__init__("Toolbar", movable=False, iconSize=QSize(20, 20))
-        self.toggleViewAction().setVisible(False)
         self._add(file.open)
         self._add(file.save, edit.undo, edit.redo, style=ICON_ONLY)
         self.addSeparator()
         self._add(*run.uses.values())
-        self.use_hint = one_line_hint()
-        self.use_hint.setIndent(6)
+        self.use_hint = OneLineHint()
+        self.use_hint.setContentsMargins(6, 0, 0, 0)
         self.use_hint.setMinimumWidth(1)
         self.use_hint.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Preferred)
         self.addWidget(self.use_hint)
