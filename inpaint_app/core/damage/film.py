@@ -17,6 +17,7 @@ TONES = ("both", "light", "dark")
 MOST_MARKS = 100_000
 _VISIBLE_COVER = 0.05  # a pixel that a mark covers by less than this does not count as damaged
 _JPEG_SIDE = 65_500
+_DISCS_AT_ONCE = 128
 
 
 @dataclass(frozen=True)
@@ -57,6 +58,7 @@ class _Mark(NamedTuple):
     path: np.ndarray  # (points, 2): row and column
     radius: np.ndarray
     opacity: np.ndarray
+    tint: float  # how far its colour strays from white or black
 
 
 def add_film_damage(pixels: np.ndarray, settings: FilmSettings) -> FilmDamage:
@@ -64,12 +66,12 @@ def add_film_damage(pixels: np.ndarray, settings: FilmSettings) -> FilmDamage:
     shape = pixels.shape[:2]
     scale = settings.scale or max(1.0, float(np.sqrt(shape[0] * shape[1])) / 1000)
     rng = np.random.default_rng([settings.seed, 0])
+    focus = scale * _spread(rng, 0.15, 0.55)  # the scanner's
     damaged = np.atleast_3d(to_unit(pixels))
     mask = np.zeros(shape, bool)
-    for mark in _marks(settings, rng):
-        origin, blur = rng.uniform(0, shape), scale * rng.uniform(0.25, 0.6)
-        light = rng.random() < {"both": 0.5, "light": 1, "dark": 0}[settings.tone]
-        shade = np.abs(rng.normal(0, 0.05) + rng.normal(0, 0.03, 3))[: damaged.shape[2]]
+    for origin, light, mark in _scattered(settings, shape, scale, rng):
+        blur = focus * rng.uniform(0.7, 1.4)
+        shade = np.abs(rng.normal(0, 0.05) + rng.normal(0, mark.tint, 3))[: damaged.shape[2]]
         box, cover = _render(mark, origin, scale, blur, shape)
         under = damaged[box.slices]
         under += cover[..., None] * ((1 - shade if light else shade) - under)
@@ -78,38 +80,64 @@ def add_film_damage(pixels: np.ndarray, settings: FilmSettings) -> FilmDamage:
     return FilmDamage(_scanned(marked, settings, scale), mask, _scanned(pixels, settings, scale))
 
 
+def _scattered(
+    settings: FilmSettings, shape: tuple[int, ...], scale: float, rng: np.random.Generator
+) -> Iterator[tuple[np.ndarray, bool, _Mark]]:
+    """Each mark with its place, and whether it is light. Dirt gathers, and hairs tangle."""
+    gathering, fading = rng.uniform(0, 0.5), rng.uniform(0, 1.2)
+    for number, mark in enumerate(_marks(settings, rng)):
+        if number == 0 or rng.random() > gathering:
+            origin, reach = rng.uniform(0, shape), scale * _spread(rng, 4, 25)
+            light = rng.random() < {"both": 0.5, "light": 1, "dark": 0}[settings.tone]
+        place = np.clip(origin + rng.normal(0, reach, 2), 0, shape)
+        yield place, light, mark._replace(opacity=mark.opacity * rng.uniform(0.3, 1) ** fading)
+
+
 def _marks(settings: FilmSettings, rng: np.random.Generator) -> Iterator[_Mark]:
     transport = rng.integers(2) * np.pi / 2  # most scratches run the way that the film was wound
+    aligned, length = rng.uniform(0.3, 1), _spread(rng, 12, 150)
     for _ in range(settings.dust):
         yield _speck(rng)
     for _ in range(settings.hairs):
         yield _hair(rng)
     for _ in range(settings.scratches):
-        heading = transport + rng.normal(0, 0.01) if rng.random() < 0.7 else rng.uniform(0, np.pi)
-        yield _scratch(rng, heading)
+        wound = rng.random() < aligned
+        heading = transport + rng.normal(0, 0.015) if wound else rng.uniform(0, np.pi)
+        yield _scratch(rng, heading, length * _spread(rng, 0.25, 4))
 
 
 def _speck(rng: np.random.Generator) -> _Mark:
-    size = min(rng.lognormal(-0.3, 0.5), 3.0)
-    lumps = rng.integers(1, 6)
-    path = np.cumsum(rng.normal(0, 0.55 * size, (lumps, 2)), axis=0)
-    return _Mark(path, size * rng.uniform(0.6, 1, lumps), np.full(lumps, rng.uniform(0.35, 1)))
+    size = min(rng.lognormal(-0.25, 0.55), 3.5)
+    lumps = rng.integers(1, 7)
+    drift = rng.normal(0, 0.4 * size, 2)
+    path = np.cumsum(drift + rng.normal(0, 0.5 * size, (lumps, 2)), axis=0)
+    opacity = min(rng.uniform(0.35, 1.3), 1)
+    return _Mark(path, size * rng.uniform(0.55, 1, lumps), np.full(lumps, opacity), 0.04)
 
 
 def _hair(rng: np.random.Generator) -> _Mark:
-    points = int(rng.uniform(12, 110)) * 2
-    curl = rng.normal(0, 0.01) + rng.uniform(0.01, 0.06) * _wander(rng, points, 10)
+    points = int(_spread(rng, 8, 180)) * 2
+    curl = rng.normal(0, 0.015) + _spread(rng, 0.01, 0.11) * _wander(rng, points, 6)
+    curl *= np.exp(0.6 * _wander(rng, points, 12))  # kinks and loops
     path = _path(rng.uniform(0, 2 * np.pi) + np.cumsum(curl))
-    radius = rng.uniform(0.4, 1.0) * (1 + 0.15 * _wander(rng, points, 8))
-    return _Mark(path, radius, np.full(points, rng.uniform(0.55, 1)))
+    radius = _spread(rng, 0.35, 1.2) * np.exp(0.15 * _wander(rng, points, 6))
+    opacity = rng.uniform(0.6, 1.2) * (1 + rng.uniform(0, 0.2) * _wander(rng, points, 5))
+    return _Mark(path, radius, np.clip(opacity, 0, 1), 0.06)
 
 
-def _scratch(rng: np.random.Generator, heading: float) -> _Mark:
-    points = int(np.exp(rng.uniform(np.log(10), np.log(350)))) * 2
-    path = _path(heading + 0.015 * _wander(rng, points, 40))
-    taper = np.sin(np.linspace(0.05, np.pi - 0.05, points)) ** 0.4
-    opacity = rng.uniform(0.25, 0.85) * taper * (1 + 0.25 * _wander(rng, points, 12))
-    return _Mark(path, np.full(points, rng.uniform(0.35, 0.9)), np.clip(opacity, 0, 1))
+def _scratch(rng: np.random.Generator, heading: float, length: float) -> _Mark:
+    points = int(length) * 2
+    path = _path(heading + _spread(rng, 0.003, 0.06) * _wander(rng, points, 40))
+    taper = np.sin(np.linspace(0.05, np.pi - 0.05, points)) ** rng.uniform(0, 0.8)
+    flicker = 1 + rng.uniform(0, 0.3) * _wander(rng, points, 10)
+    opacity = np.clip(rng.uniform(0.25, 1.15) * taper * flicker, 0, 1)
+    tint = _spread(rng, 0.02, 0.2)  # a scratch may cut through only some of the dye layers
+    return _Mark(path, np.full(points, _spread(rng, 0.3, 1.0)), opacity, tint)
+
+
+def _spread(rng: np.random.Generator, low: float, high: float) -> float:
+    """Uniform in the logarithm."""
+    return low * (high / low) ** rng.random()
 
 
 def _wander(rng: np.random.Generator, points: int, reach: float) -> np.ndarray:
@@ -133,13 +161,17 @@ def _render(
     corners = (*(path.min(axis=0) - margin), *(path.max(axis=0) + margin))
     box = Box(*map(int, corners)).clipped(shape)
     cover = np.zeros(box.shape, np.float32)
-    inside = path - (box.top, box.left)
-    for (row, column), radius, opacity in zip(inside, radii, mark.opacity, strict=True):
-        disc = Box(int(row), int(column), int(row) + 1, int(column) + 1).grown(int(radius) + 2)
-        index = disc.clipped(box.shape).slices
-        rows, columns = np.ogrid[index]
-        share = np.clip(radius + 0.5 - np.hypot(rows - row, columns - column), 0, 1)
-        cover[index] = np.maximum(cover[index], opacity * share)
+    reach = int(radii.max()) + 2
+    offsets = np.arange(-reach, reach + 1)
+    discs = np.column_stack([path - box[:2], radii, mark.opacity])
+    for first in range(0, len(discs), _DISCS_AT_ONCE):
+        row, column, radius, opacity = discs[first : first + _DISCS_AT_ONCE].T[..., None, None]
+        rows, columns = np.broadcast_arrays(
+            row.astype(int) + offsets[:, None], column.astype(int) + offsets
+        )
+        share = opacity * np.clip(radius + 0.5 - np.hypot(rows - row, columns - column), 0, 1)
+        hit = (rows >= 0) & (rows < box.shape[0]) & (columns >= 0) & (columns < box.shape[1])
+        np.maximum.at(cover, (rows[hit], columns[hit]), share[hit].astype(np.float32))
     return box, ndimage.gaussian_filter(cover, blur)
 
 

@@ -1,0 +1,1 @@
+"""Find damage: its figures, and the fitting of its classifiers."""

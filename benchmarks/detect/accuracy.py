@@ -1,0 +1,119 @@
+"""What the detector, the smart brush and missed edges gain. Each function yields rows of a table."""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+from scipy import ndimage
+
+from benchmarks.detect.plain import plain_mask
+from benchmarks.detect.sweeps import KINDS, SWEEP_WIDTHS, scratched
+from inpaint_app.core.box import Box
+from inpaint_app.core.damage.film import FilmSettings, add_film_damage
+from inpaint_app.core.detect import DetectSettings
+from inpaint_app.core.detect.analysis import analyse_steps
+from inpaint_app.core.detect.brush import damage_in_sweep_steps
+from inpaint_app.core.detect.edges import missed_edges_steps
+from inpaint_app.core.editing.region import Region
+from inpaint_app.core.files import read_picture
+from inpaint_app.core.lab.metrics import psnr
+from inpaint_app.core.pipeline import RestoreSettings, restore
+from inpaint_app.core.pixels import to_unit
+from inpaint_app.core.steps import finish
+
+Row = dict[str, str | float]
+_CROP = 192
+
+
+def film_pairs(folder: Path) -> Iterator[Row]:
+    for path in sorted(folder.glob("*_damaged.*")):
+        damaged = read_picture(path).pixels
+        expert = read_picture(path.with_name(path.name.replace("_damaged", "_restored"))).pixels
+        before, found = psnr(expert, damaged), _found(damaged)
+        yield {
+            "scan": path.stem.removesuffix("_damaged"),
+            "before, dB": before,
+            "gain, dB": _filled_psnr(expert, damaged, found) - before,
+            "marked, %": 100 * found.mean(),
+            "plain detector's gain, dB": _filled_psnr(expert, damaged, plain_mask(damaged))
+            - before,
+        }
+
+
+def clean_photos(photos: list[np.ndarray]) -> Iterator[Row]:
+    for name, detect in (("Find damage", _found), ("plain detector", plain_mask)):
+        shares = [100 * detect(photo).mean() for photo in photos]
+        yield {"detector": name, "mean marked, %": np.mean(shares), "most, %": max(shares)}
+
+
+def simulated_scans(photos: list[np.ndarray]) -> Iterator[Row]:
+    """Precision is the share of marked pixels within 2 px of damage; recall, of its energy."""
+    for scale in (0.7, 1.5, 3):
+        figures: dict[int, list[list[float]]] = {25: [], 50: [], 75: []}
+        for seed, photo in enumerate(photos):
+            counts = (round(count / max(scale, 1)) for count in (150, 4, 8))
+            settings = FilmSettings(
+                *counts, ("light", "dark", "both")[seed % 3], scale, 0.012, 92, seed
+            )
+            damaged, truth, clean = add_film_damage(photo, settings)
+            energy = np.atleast_3d((to_unit(damaged) - to_unit(clean)) ** 2).sum(axis=2) * truth
+            near = ndimage.binary_dilation(truth, iterations=2)
+            analysis = finish(analyse_steps(damaged))
+            for sensitivity, rows in figures.items():
+                found = analysis.propose(DetectSettings(sensitivity))
+                gain = _filled_psnr(clean, damaged, found) - psnr(clean, damaged)
+                rows.append(
+                    [near[found].sum(), found.sum(), energy[found].sum() / energy.sum(), gain]
+                )
+        for sensitivity, rows in figures.items():
+            right, marked, recall, gains = np.transpose(rows)
+            yield {
+                "scale": f"{scale}",
+                "sensitivity": f"{sensitivity}",
+                "precision, %": 100 * right.sum() / max(marked.sum(), 1),
+                "recall, %": 100 * recall.mean(),
+                "mean gain, dB": gains.mean(),
+                "least gain, dB": gains.min(),
+            }
+
+
+def smart_brush(photos: list[np.ndarray]) -> Iterator[Row]:
+    for kind in KINDS:
+        leads = []
+        for clean, width, rng in _crops(photos):
+            damaged, _, sweep = scratched(clean, kind, width, rng)
+            found = finish(damage_in_sweep_steps(damaged, Region.of(sweep), SWEEP_WIDTHS * width))
+            smart = _filled_psnr(clean, damaged, found.within(Box.whole(sweep.shape)))
+            leads.append(smart - _filled_psnr(clean, damaged, sweep))
+        yield {"scratch": kind, "mean lead, dB": np.mean(leads), "least lead, dB": min(leads)}
+
+
+def missed_edges(photos: list[np.ndarray]) -> Iterator[Row]:
+    """The rough mask lies a pixel or two beside the scratch; the good one covers it and its halo."""
+    for name, reach, shift in (("rough", 0, (2, 1)), ("good", 3, (0, 0))):
+        gains, growths = [], []
+        for index, (clean, width, rng) in enumerate(_crops(photos)):
+            damaged, scratch, _ = scratched(clean, list(KINDS)[index % len(KINDS)], width + 2, rng)
+            mask = np.roll(ndimage.distance_transform_edt(~scratch) <= reach, shift, (0, 1))
+            rim = finish(missed_edges_steps(damaged, mask)).within(Box.whole(mask.shape))
+            before, after = (_filled_psnr(clean, damaged, each) for each in (mask, mask | rim))
+            gains.append(after - before)
+            growths.append(100 * rim.sum() / mask.sum())
+        yield {"mask": name, "mean gain, dB": np.mean(gains), "growth, %": np.mean(growths)}
+
+
+def _found(pixels: np.ndarray) -> np.ndarray:
+    return finish(analyse_steps(pixels)).propose(DetectSettings())
+
+
+def _filled_psnr(reference: np.ndarray, damaged: np.ndarray, mask: np.ndarray) -> float:
+    return psnr(reference, restore(damaged, mask, RestoreSettings()))
+
+
+def _crops(photos: list[np.ndarray]) -> Iterator[tuple[np.ndarray, int, np.random.Generator]]:
+    """A colour crop of each photo, with a width for its scratch."""
+    for seed, photo in enumerate(photos):
+        rng = np.random.default_rng(seed)
+        top, left = rng.integers(np.maximum(np.subtract(photo.shape[:2], _CROP), 1))
+        crop = np.atleast_3d(photo[top : top + _CROP, left : left + _CROP])
+        yield crop.repeat(3 // crop.shape[2], axis=2), (2, 3, 4, 6)[seed % 4], rng

@@ -1,0 +1,13 @@
+"""The peer: a plain detector, which compares each pixel's median residual with the local scale."""
+
+import numpy as np
+from scipy import ndimage
+
+from inpaint_app.core.detect.values import channel_mean, unit_values
+
+
+def plain_mask(pixels: np.ndarray) -> np.ndarray:
+    luma = channel_mean(unit_values(pixels))
+    residual = np.abs(luma - ndimage.median_filter(luma, 7))
+    scale = ndimage.uniform_filter(residual, 21)
+    return ndimage.binary_dilation(residual > 6 * scale + 0.04)

@@ -1,0 +1,128 @@
+"""Find damage: one analysis of a scan, from which any settings choose a mask at once."""
+
+from __future__ import annotations
+
+from collections.abc import Collection
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import ndimage
+
+from inpaint_app.core.detect.classifier import classifier
+from inpaint_app.core.detect.footprints import NO_MARK, claim_pixels
+from inpaint_app.core.detect.levels import level_count
+from inpaint_app.core.detect.marks import measure_marks
+from inpaint_app.core.detect.settings import DetectSettings
+from inpaint_app.core.detect.survey import survey_steps
+from inpaint_app.core.errors import InpaintError
+from inpaint_app.core.steps import Steps, relay
+
+_SENSITIVITIES, _LEAST_ODDS = (0, 50, 100), (6.0, 0.7, -3.5)
+_SURVEY_SHARE = 0.9
+_TOUCHING = np.ones((3, 3))
+
+
+@dataclass(frozen=True, eq=False)
+class Analysis:
+    shape: tuple[int, int]
+    # For each pixel that a mark covers:
+    rows: np.ndarray
+    columns: np.ndarray
+    owners: np.ndarray
+    # For each mark:
+    odds: np.ndarray
+    light: np.ndarray
+    sizes: np.ndarray
+
+    def propose(self, settings: DetectSettings, rejected: Collection[int] = ()) -> np.ndarray:
+        """The mask of the marks that the settings admit, but for the `rejected` ones."""
+        mask = np.zeros(self.shape, bool)
+        chosen = self._chosen(settings, rejected)
+        mask[self.rows[chosen], self.columns[chosen]] = True
+        return mask
+
+    def speck_at(self, row: int, column: int, reach: float, settings: DetectSettings) -> set[int]:
+        """The marks that make up the admitted speck nearest to a pixel, if one is within reach."""
+        chosen = self._chosen(settings, ())
+        rows, columns, owners = self.rows[chosen], self.columns[chosen], self.owners[chosen]
+        distances = np.hypot(rows - row, columns - column)
+        if not len(distances) or distances.min() > reach:
+            return set()
+        nearest = distances.argmin()
+        near = distances <= reach + 2 * self.sizes[owners[nearest]]
+        specks = _connected(rows[near], columns[near])
+        return set(owners[near][specks == specks[np.count_nonzero(near[:nearest])]].tolist())
+
+    def _chosen(self, settings: DetectSettings, rejected: Collection[int]) -> np.ndarray:
+        admitted = self.odds > _least_odds(settings.sensitivity)
+        if settings.tone != "both":
+            admitted &= self.light == (settings.tone == "light")
+        if settings.max_size is not None:
+            admitted &= self.sizes <= settings.max_size
+        admitted[list(rejected)] = False
+        chosen = admitted[self.owners]
+        if settings.region is not None:
+            top, left, bottom, right = box = settings.region.clipped(self.shape)
+            if box.is_empty:
+                rows, columns = self.shape
+                raise InpaintError(
+                    f"the region lies outside the picture, which is {columns}x{rows}"
+                )
+            chosen &= (self.rows >= top) & (self.rows < bottom)
+            chosen &= (self.columns >= left) & (self.columns < right)
+        return chosen
+
+
+def analyse_steps(pixels: np.ndarray) -> Steps[Analysis]:
+    survey = survey_steps(pixels, level_count(pixels.shape))
+    surveyed = yield from relay(survey, lambda share: share * _SURVEY_SHARE)
+    yield _SURVEY_SHARE
+    measured = measure_marks([each.tones for each in surveyed])
+    odds = np.concatenate([classifier("marks").odds(measures) for *_, measures in measured])
+    odds[odds <= _least_odds(100)] = -np.inf
+    light = np.concatenate([np.full(marks.count, marks.light) for _, marks, _ in measured])
+    claims, first = np.full(pixels.shape[:2], NO_MARK, np.int32), 0
+    for number, marks, _ in measured:
+        yield _SURVEY_SHARE
+        claim_pixels(claims, odds, first, marks, surveyed[number], surveyed[0])
+        first += marks.count
+    del surveyed
+    rows, columns = np.nonzero(claims != NO_MARK)
+    owners = claims[rows, columns]
+    sizes = _sizes(rows, columns, owners, odds)
+    return Analysis((pixels.shape[0], pixels.shape[1]), rows, columns, owners, odds, light, sizes)
+
+
+def _least_odds(sensitivity: int) -> float:
+    return float(np.interp(sensitivity, _SENSITIVITIES, _LEAST_ODDS))
+
+
+def _sizes(
+    rows: np.ndarray, columns: np.ndarray, owners: np.ndarray, odds: np.ndarray
+) -> np.ndarray:
+    """A hair may be found in pieces: likely marks that touch have the size of their whole."""
+    sizes = _extents(rows, columns, owners, len(odds))
+    likely = odds[owners] > _least_odds(DetectSettings().sensitivity)
+    if likely.any():
+        wholes = _connected(rows[likely], columns[likely])
+        extents = _extents(rows[likely], columns[likely], wholes, wholes.max() + 1)
+        np.maximum.at(sizes, owners[likely], extents[wholes])
+    return sizes
+
+
+def _extents(rows: np.ndarray, columns: np.ndarray, groups: np.ndarray, count: int) -> np.ndarray:
+    """The longer side of each group's box."""
+    extents = np.zeros(count, np.intp)
+    for places in (rows, columns):
+        low = np.full(count, np.iinfo(np.intp).max)
+        np.minimum.at(low, groups, places)
+        np.maximum.at(extents, groups, places - low[groups] + 1)
+    return extents
+
+
+def _connected(rows: np.ndarray, columns: np.ndarray) -> np.ndarray:
+    """A number for each pixel, shared by those that touch."""
+    rows, columns = rows - rows.min(), columns - columns.min()
+    image = np.zeros((rows.max() + 1, columns.max() + 1), bool)
+    image[rows, columns] = True
+    return ndimage.label(image, _TOUCHING)[0][rows, columns]

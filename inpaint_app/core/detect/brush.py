@@ -1,0 +1,42 @@
+"""The smart brush: the damaged pixels inside a loose sweep.
+
+A first look asks what stands out inside the sweep more than around it. Further looks learn the
+damage's own colour, width and halo from the look before, and judge every pixel again.
+"""
+
+import math
+from functools import partial
+
+import numpy as np
+
+from inpaint_app.core.detect.background import linked
+from inpaint_app.core.detect.classifier import classifier
+from inpaint_app.core.detect.sweep import Sweep
+from inpaint_app.core.detect.tiles import choose_by_tiles
+from inpaint_app.core.editing.region import Region
+from inpaint_app.core.steps import Steps
+
+LOOKS = ("sweep-1", "sweep-2", "sweep-3")
+# The odds already weigh a missed pixel against a good one that is filled.
+_DAMAGE_ODDS = -0.5
+_SURE_ODDS = 1.0
+
+
+def damage_in_sweep_steps(pixels: np.ndarray, swept: Region, diameter: float) -> Steps[Region]:
+    """The damage, with its halo, among the pixels that a brush of this diameter swept."""
+    radius = max(diameter / 2, 2)
+    choose = partial(_damage, radius=radius)
+    return (yield from choose_by_tiles(pixels, swept, 0, math.ceil(radius) + 10, choose))
+
+
+def odds_after(sweep: Sweep, looks: tuple[str, ...]) -> np.ndarray | None:
+    odds = None
+    for look in looks:
+        odds = classifier(look).odds(sweep.evidence(odds))
+    return odds
+
+
+def _damage(values: np.ndarray, swept: np.ndarray, radius: float) -> np.ndarray:
+    odds = np.full(swept.shape, -np.inf, np.float32)
+    odds[swept] = odds_after(Sweep(values, swept, radius), LOOKS)
+    return linked(odds > _DAMAGE_ODDS, odds > _SURE_ODDS)

@@ -1,0 +1,42 @@
+"""Work that follows a mask, so that its cost does not depend on the size of the scan."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from inpaint_app.core.box import Box
+from inpaint_app.core.detect.values import exposure_gain, unit_values
+from inpaint_app.core.editing.region import Region, squares
+from inpaint_app.core.steps import Steps
+
+_TILE = 192
+
+
+def choose_by_tiles(
+    pixels: np.ndarray,
+    marked: Region,
+    reach: int,
+    margin: int,
+    choose: Callable[[np.ndarray, np.ndarray], np.ndarray],
+) -> Steps[Region]:
+    """Choose among the pixels within `reach` of the marked ones.
+
+    `choose` gets the values and the marked pixels of a tile, with a margin around it.
+    """
+    whole = marked.box.grown(reach).clipped(pixels.shape)
+    chosen = np.zeros(whole.shape, bool)
+    gain = exposure_gain(pixels[:: 1 + len(pixels) // 256])
+    tiles = list(squares(Box.whole(whole.shape), max(_TILE, 4 * margin)))
+    for done, tile in enumerate(tiles):
+        near = _shifted(tile, whole).grown(reach)
+        if inner := Box.around(marked.within(near)):
+            yield done / len(tiles)
+            window = _shifted(inner, near).grown(margin).clipped(pixels.shape)
+            found = choose(unit_values(pixels[window.slices], gain), marked.within(window))
+            chosen[tile.slices] = Region(window, found).within(_shifted(tile, whole))
+    return Region(whole, chosen)
+
+
+def _shifted(box: Box, origin: Box) -> Box:
+    top, left = origin.top, origin.left
+    return Box(box.top + top, box.left + left, box.bottom + top, box.right + left)
