@@ -25,29 +25,28 @@ class Recording:
         self, damaged: np.ndarray, missing: np.ndarray | None, icc_profile: bytes | None
     ) -> None:
         self._icc_profile = icc_profile
-        self._damage: tuple[np.ndarray, np.ndarray | None] | None = damaged, missing
+        self._damaged, self._missing = damaged, missing
         self._frames: list[Frame] = []
         self._next_iteration = 0.0
 
     def add(self, pixels: np.ndarray, point: CurvePoint, *, last: bool) -> None:
-        if self._damage:  # drawn here, in the worker, and then let go
-            (damaged, missing), self._damage = self._damage, None
-            self._frames = [(thumbnail(damaged, self._icc_profile, missing), "Damaged", "")]
         if point.iteration < self._next_iteration and not last:
             return
         self._next_iteration = point.iteration * _SPACING
         frames = self._frames[::2] if len(self._frames) >= _MOST_FRAMES else self._frames
         figures = "" if point.psnr is None else f"{point.psnr:.2f} dB"
-        frame = (thumbnail(pixels, self._icc_profile), f"Iteration {point.iteration}", figures)
+        image = thumbnail(pixels, self._icc_profile, rough=True)
+        frame = (image, f"Iteration {point.iteration}", figures)
         self._frames = [*frames, frame]  # a new list, as another thread may be saving the old one
 
     def write(self, path: Path, *, overwrite: bool) -> None:
         kind = _FORMATS.get(path.suffix.lower())
         if kind is None:
             raise InpaintError(f"{path}: an animation is saved as {' or '.join(_FORMATS)}")
-        if len(self._frames) < 2:
+        if not self._frames:
             raise InpaintError("the run has not taken a step yet, so there is nothing to animate")
-        cards = (captioned(*frame) for frame in self._frames)
+        damage = thumbnail(self._damaged, self._icc_profile, self._missing, rough=True)
+        cards = [captioned(damage, "Damaged"), *(captioned(*frame) for frame in self._frames)]
         first, *rest = map(_paletted, cards) if kind == "GIF" else cards
         durations = [_FIRST_MS, *[_STEP_MS] * (len(rest) - 1), _LAST_MS]
         with atomic_write(path, overwrite=overwrite) as file:

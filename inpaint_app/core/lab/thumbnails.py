@@ -12,10 +12,15 @@ PAPER, _INK = "white", "#202020"
 
 
 def thumbnail(
-    pixels: np.ndarray, icc_profile: bytes | None, missing: np.ndarray | None = None
+    pixels: np.ndarray,
+    icc_profile: bytes | None,
+    missing: np.ndarray | None = None,
+    *,
+    rough: bool = False,
 ) -> Image.Image:
-    """Holes are drawn black. The cost does not grow with the picture."""
-    stride = max(max(pixels.shape[:2]) // (2 * THUMBNAIL_SIDE), 1)
+    """Holes are drawn black. The cost does not grow with the picture; `rough` quarters it."""
+    samples = THUMBNAIL_SIDE if rough else 2 * THUMBNAIL_SIDE
+    stride = max(max(pixels.shape[:2]) // samples, 1)
     shown = display_rgb(np.ascontiguousarray(pixels[::stride, ::stride]), icc_profile)
     if missing is not None:
         shown = shown * ~missing[::stride, ::stride, None]

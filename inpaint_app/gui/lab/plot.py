@@ -20,7 +20,9 @@ _COLOURS = (
     *("#1fa67a", "#2f86d6", "#8f6fe0", "#e2591b", "#d9a000"),
     *("#d66aa8", "#4fbfd0", "#8fa83a", "#b07850", "#8c8c8c"),
 )
-_REDRAW_MILLISECONDS = 60
+_REDRAW_MILLISECONDS = 60  # and one more for each point, since long curves change little
+_SLOWEST_REDRAW = 400
+_MOST_SMOOTH_POINTS = 120  # an antialiased path through more, if jagged, would stall the window
 _LEGEND_SAMPLE_WIDTH = 36
 _LEGEND_ROW = 20
 _SAVED_SIZE = QSize(720, 450)
@@ -124,11 +126,16 @@ class Plot(QWidget):
         for curve, line in zip(self._curves, chart.lines, strict=True):
             self._draw(curve, line, chart.log_y)
         self._item.setLogMode(y=chart.log_y)
+        longest = max((len(line.points) for line in chart.lines if line.solver), default=0)
+        self._timer.setInterval(min(_REDRAW_MILLISECONDS + longest, _SLOWEST_REDRAW))
         self._name_lines(chart, ink)
 
     def _draw(self, curve: pg.PlotDataItem, line: Line, log_y: bool) -> None:
         floor = 0 if log_y else -math.inf
         points = [(x, y) for x, y in line.points if floor < y < math.inf]
+        if not self._density and len(points) > _MOST_SMOOTH_POINTS:  # a saved plot keeps them all
+            stride = math.ceil(len(points) / _MOST_SMOOTH_POINTS)
+            points = [*points[:-1:stride], points[-1]]
         colour = solver_colour(line.solver) if line.solver else QColor(_COLOURS[1])
         robust = line.solver is None or (line.solver in METHODS and METHODS[line.solver].robust)
         style = Qt.PenStyle.SolidLine if robust else Qt.PenStyle.DashLine
