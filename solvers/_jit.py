@@ -1,9 +1,12 @@
-"""How every kernel is compiled."""
+"""How every kernel is compiled and cached."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.core.caching import FunctionCache
+from numba.core.runtime import rtsys
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -11,14 +14,29 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 _FAST_MATH = {"reassoc", "contract", "nsz", "arcp", "afn"}
 
 
+class _QuickCache(FunctionCache):
+    """Loads a kernel without importing the compiler and SciPy, which takes a third of a second."""
+
+    def load_overload(self, sig: Any, target_context: Any) -> Any:
+        # On a miss, a damaged file or a change in numba's internals, the kernel is compiled.
+        with suppress(Exception):
+            rtsys.initialize(target_context)
+            return self._load_overload(sig, target_context)
+        return None
+
+    def save_overload(self, sig: Any, data: Any) -> None:
+        with suppress(OSError):  # a full disk costs the cache, and not the run
+            super().save_overload(sig, data)
+
+
 def kernel(function: Function) -> Function:
     """Compile a serial kernel that releases the GIL, to run on the pool of `_threads`.
 
-    Numba's own `parallel=True` aborts on concurrent calls, and can hang at exit. Numba caches
-    beside the source, or in the user's cache folder if the package is read-only.
+    Numba's own `parallel=True` aborts on concurrent calls, and can hang at exit. The cache lies
+    beside the source, or in the user's cache folder if the package is read-only. It notices
+    changes to a kernel's own file only, not to the kernels that it calls.
     """
-    options: dict[str, Any] = {"nogil": True, "fastmath": _FAST_MATH, "error_model": "numpy"}
-    try:
-        return cast(Function, numba.njit(cache=True, **options)(function))
-    except RuntimeError:  # no folder at all is writable
-        return cast(Function, numba.njit(**options)(function))
+    compiled = numba.njit(nogil=True, fastmath=_FAST_MATH, error_model="numpy")(function)
+    with suppress(RuntimeError):  # no folder at all is writable
+        compiled._cache = _QuickCache(function)
+    return cast(Function, compiled)

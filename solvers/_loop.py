@@ -15,6 +15,7 @@ class Report(NamedTuple):
     progress: float
     stop_reason: StopReason | None = None
     paused: bool = False  # the step is not over: this is only a chance to cancel
+    settled: bool = False  # what the step changed is no draft, which the next step would replace
 
 
 class Algorithm(Protocol):
@@ -32,7 +33,8 @@ def run(start: Callable[[], Algorithm]) -> Generator[Result, None, None]:
         progress = 1.0 if report.stop_reason else report.progress
         iteration = len(history) + (not report.paused)
         step = Step(iteration, seconds, report.residual, report.kernel_width, progress)
-        yield Result(algorithm.estimate(), (*history, step), report.stop_reason, report.paused)
+        steps = (*history, step)
+        yield Result(algorithm.estimate(), steps, report.stop_reason, report.paused, report.settled)
         if not report.paused:
             history.append(step)
         if report.stop_reason:

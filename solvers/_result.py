@@ -48,9 +48,11 @@ class Result:
         history: Sequence[Step],
         stop_reason: StopReason | None,
         paused: bool = False,
+        settled: bool = False,
     ) -> None:
         self._estimate = estimate
         self._paused = paused
+        self._settled = settled or stop_reason is not None
         self.history = history
         self.stop_reason = stop_reason  # None while the run goes on
 
@@ -82,9 +84,14 @@ class Result:
             raise ValueError("rows and cols must be whole numbers")
         return self._estimate.entries(*(index.astype(np.intp, copy=False) for index in indices))
 
-    def changes(self) -> Iterator[Block]:
-        """Pairs of `(row_slice, column_slice)` and values, which cover what this step changed."""
-        return iter(()) if self._paused else self._estimate.changes()
+    def changes(self, *, drafts: bool = True) -> Iterator[Block]:
+        """Pairs of `(row_slice, column_slice)` and values, which cover what this step changed.
+
+        Without `drafts`, the steps that later ones overwrite give nothing. Either way, pasting
+        every step's pairs over the data gives the last step's `matrix`.
+        """
+        wanted = not self._paused and (drafts or self._settled)
+        return self._estimate.changes() if wanted else iter(())
 
     def __repr__(self) -> str:
         state = self.stop_reason or "running"

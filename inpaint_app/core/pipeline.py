@@ -13,7 +13,7 @@ import numpy as np
 import solvers
 from inpaint_app.core.box import Box
 from inpaint_app.core.errors import InpaintError
-from inpaint_app.core.pixels import quantise
+from inpaint_app.core.pixels import quantise, white_level
 
 DEFAULT_SOLVER = "hq-patch"
 
@@ -26,7 +26,7 @@ class RestoreSettings:
     grain: bool = False
     quality: str = "balanced"
     seed: int = 0
-    # Advanced settings, by the names in the table of solvers.
+    # Advanced settings, by the names in the table of solvers, with white at 1.
     options: Mapping[str, float | int | str | bool | None] = field(default_factory=dict)
 
 
@@ -48,12 +48,13 @@ class Progress:
 
 
 def restore_steps(
-    pixels: np.ndarray, missing: np.ndarray, settings: RestoreSettings
+    pixels: np.ndarray, missing: np.ndarray, settings: RestoreSettings, *, previews: bool = True
 ) -> Generator[Progress, None, None]:
     """Restore a picture step by step; close the generator to cancel.
 
     `pixels` is (rows, columns) or (rows, columns, 3), and is not modified. `missing` is True where
-    the picture is to be filled. Nothing is yielded if there is nothing to repair.
+    the picture is to be filled. Nothing is yielded if there is nothing to repair. Without
+    `previews`, which is faster, only the last step's pixels are meant to be looked at.
     """
     if not settings.denoise and not missing.any():
         return
@@ -61,12 +62,12 @@ def restore_steps(
         raise InpaintError("the mask covers the whole picture, so there is nothing to fill it from")
     restored = pixels.copy()
     try:
-        run = solvers.iterate(pixels, ~missing, **_solver_arguments(settings))
+        run = solvers.iterate(pixels, ~missing, **_solver_arguments(settings, pixels.dtype))
         with closing(run):
             for result in run:
                 changed = tuple(
                     _paste(restored, index, values, None if settings.denoise else missing)
-                    for index, values in result.changes()
+                    for index, values in result.changes(drafts=previews)
                 )
                 yield Progress(restored, changed, result)
     except ValueError as error:
@@ -75,33 +76,36 @@ def restore_steps(
 
 def restore(pixels: np.ndarray, missing: np.ndarray, settings: RestoreSettings) -> np.ndarray:
     """The last picture of `restore_steps`, or `pixels` itself if there is nothing to repair."""
-    last = deque(restore_steps(pixels, missing, settings), maxlen=1)
+    last = deque(restore_steps(pixels, missing, settings, previews=False), maxlen=1)
     return last[0].pixels if last else pixels
 
 
-def _solver_arguments(settings: RestoreSettings) -> dict:
+def _solver_arguments(settings: RestoreSettings, dtype: np.dtype) -> dict:
     if settings.solver not in solvers.METHODS:
         raise ValueError(f"unknown solver {settings.solver!r}: use {', '.join(solvers.METHODS)}")
     method = solvers.METHODS[settings.solver]
     shared = {"denoise": settings.denoise, "grain": settings.grain, "quality": settings.quality}
-    accepted = {option.name for option in method.options}
+    powers = {option.name: option.unit_power for option in method.options}
+    options = dict(settings.options)
+    for name, value in options.items():
+        if powers.get(name) and isinstance(value, int | float):
+            options[name] = value * white_level(dtype) ** powers[name]
     return {
         "method": method.name,
         "rank": settings.rank if method.has_rank else None,
         "seed": settings.seed,
-        **{name: value for name, value in shared.items() if name in accepted},
-        **settings.options,
+        **{name: value for name, value in shared.items() if name in powers},
+        **options,
     }
 
 
 def _paste(
     restored: np.ndarray, index: tuple[slice, slice], values: np.ndarray, only: np.ndarray | None
 ) -> Box:
-    target = restored[index]
     if only is None:
-        target[...] = quantise(values, restored.dtype)
+        restored[index] = quantise(values, restored.dtype)
     else:
-        chosen = only[index]
-        target[chosen] = quantise(values[chosen], restored.dtype)
+        chosen = np.nonzero(only[index])
+        restored[index][chosen] = quantise(values[chosen], restored.dtype)
     rows, columns = index
     return Box(rows.start, columns.start, rows.stop, columns.stop)

@@ -8,6 +8,7 @@ import numpy as np
 
 from solvers._jit import kernel
 from solvers._patches.matching import match
+from solvers._patches.neighbours import around
 from solvers._patches.shrinkage import Shrinkage, shrink, workspace
 from solvers._threads import parallel_map
 
@@ -20,10 +21,11 @@ _PHASE_STEPS = (0.7548776662, 0.5698402910)  # a low-discrepancy sequence in two
 
 
 class Grouping(NamedTuple):
-    size: int  # of a patch's side, at most 16
+    size: int  # of a patch's side
     step: float  # between reference patches
     count: int  # of patches in a group, a multiple of four
     radius: int = 8  # of the search, a multiple of eight
+    blur: float = 0.0  # the weight of a pixel's neighbours when patches are compared
 
 
 class Canvas:
@@ -69,7 +71,12 @@ class Grouper:
         Bands of references alternate between the two, so that threads never write to one place
         and the result does not depend on their number.
         """
-        size, _, count, radius = grouping
+        size, _, count, radius, blur = grouping
+        guide = planes
+        if blur:
+            guide = around(planes, 1)
+            guide *= np.float32(blur / 8 / (1 - blur))
+            guide += planes
         canvas, window = self._canvas, _window(size)
         sums = [
             np.zeros((2, len(planes[part]) + 1, *planes.shape[1:]), np.float32) for part, _ in parts
@@ -81,7 +88,8 @@ class Grouper:
         def run(band: tuple[int, np.ndarray]) -> None:
             parity, chosen = band
             groups, spreads = np.empty((len(chosen), count), np.int64), np.empty(len(chosen), "f4")
-            match(planes, canvas.columns, self._trust, size, chosen, radius, groups, spreads)
+            match(guide, canvas.columns, self._trust, size, chosen, radius, groups, spreads)
+            spreads *= (1 - blur) ** 2
             shares = self._shares(groups, size)
             for (part, _), values, total in zip(parts, settings, sums, strict=True):
                 scratch = workspace(count, len(planes[part]) * size**2)
@@ -123,7 +131,7 @@ def _grid(last: int, step: float, phase: float) -> np.ndarray:
 @cache
 def _window(size: int) -> np.ndarray:
     taper = np.kaiser(size + 2, _TAPER)[1:-1]
-    window = np.zeros((size, 16), np.float32)
+    window = np.zeros((size, -(-size // 16) * 16), np.float32)
     window[:, :size] = np.outer(taper, taper)
     return window
 

@@ -11,9 +11,11 @@ _OPPONENT = np.array([[1, 1, 1], [1.5**0.5, 0, -(1.5**0.5)], [0.5**0.5, -(2**0.5
 CHROMA_GAIN = 1.55  # colour differences tell patches apart better than their size suggests
 
 
-def opponent(channels: int) -> np.ndarray:
+def opponent(channels: int, chroma_gain: float = 1.0) -> np.ndarray:
     """Noise of deviation σ in each channel has deviation σ / √channels in each plane."""
-    return _OPPONENT if channels == 3 else np.eye(channels) / np.sqrt(channels)
+    if channels == 3:
+        return _OPPONENT * np.array([[1], [chroma_gain], [chroma_gain]])
+    return np.eye(channels) / channels**0.5
 
 
 def mixed(matrix: np.ndarray, planes: np.ndarray) -> np.ndarray:
@@ -25,8 +27,9 @@ def mixed(matrix: np.ndarray, planes: np.ndarray) -> np.ndarray:
 class Basis:
     forward: np.ndarray  # (planes, channels)
     backward: np.ndarray
-    low: float  # the darkest and lightest values, to which results are held
+    low: float  # the darkest and lightest values, to which results are held if `bounded`
     high: float
+    bounded: bool = True
 
     @classmethod
     def of(cls, matrix: np.ndarray, low: float, high: float) -> "Basis":
@@ -39,11 +42,9 @@ class Basis:
         low, high = float(values.min()), float(values.max())
         deviation = float(values[:, ::3, ::3].std(dtype=np.float64))
         contrast = min(high - low, max(8 * deviation, (high - low) / 100)) or 1.0
-        matrix = opponent(len(values)) / contrast
-        if len(values) == 3:
-            matrix[1:] *= chroma_gain
-            if (values[0] == values[1]).all() and (values[0] == values[2]).all():
-                matrix = matrix[:1]  # a grey picture stored as RGB
+        matrix = opponent(len(values), chroma_gain) / contrast
+        if len(values) == 3 and (values[0] == values[1]).all() and (values[0] == values[2]).all():
+            matrix = matrix[:1]  # a grey picture stored as RGB
         return cls.of(matrix, low, high)
 
     def from_data(self, values: np.ndarray) -> np.ndarray:
@@ -52,4 +53,4 @@ class Basis:
     def to_data(self, planes: np.ndarray) -> np.ndarray:
         values = mixed(self.backward, planes)
         values += np.float32(self.low)
-        return np.clip(values, self.low, self.high, out=values)
+        return np.clip(values, self.low, self.high, out=values) if self.bounded else values

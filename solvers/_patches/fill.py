@@ -4,21 +4,21 @@ from collections.abc import Generator, Sequence
 
 import numpy as np
 
-from solvers._jit import kernel
 from solvers._patches.canvas import Canvas, Grouper
 from solvers._patches.colour import CHROMA_GAIN, Basis
 from solvers._patches.frame import Frame
+from solvers._patches.momentum import Momentum
 from solvers._patches.painting import Layer, Painting
 from solvers._patches.pyramid import add_blocks, blend_doubled, halve, push_pull
-from solvers._patches.schedule import Round
+from solvers._patches.schedule import Effort, rounds
 from solvers._patches.tiles import MARGIN, Job, Tile
 
 _PIXELS_PER_READ = 2**20
 
 
 def fill_tile(
-    source: Painting, known: np.ndarray, solved: Sequence[Layer], job: Job, plan: Sequence[Round]
-) -> Generator[Frame, None, None]:
+    source: Painting, known: np.ndarray, solved: Sequence[Layer], job: Job, effort: Effort
+) -> Generator[Frame, None, Layer]:
     """Solve one job. `solved` holds the earlier jobs' layers, at this level and the coarser ones."""
     window = job.tile.grown(MARGIN).clipped(source.whole.reduced(2**job.level))
     values, weights = yield from _read_reduced(source, known, window, job.level)
@@ -32,17 +32,16 @@ def fill_tile(
     basis, canvas = Basis.fitted(values, CHROMA_GAIN), Canvas(*window.shape)
     planes, unknown = canvas.lay_out(basis.from_data(values)), canvas.lay_out(1 - weights)
     grouper = Grouper(canvas, unknown, everywhere=False)
-    holes = np.flatnonzero(unknown)
-    velocity = np.zeros((len(planes), len(holes)), np.float32)
+    momentum = Momentum(unknown, len(planes))
+    plan = rounds(effort)
     for index, step in enumerate(plan):
         (sums,) = grouper.excess(planes, step.grouping, index, [(slice(None), step.shrinkage())])
-        estimate = planes.copy()
-        moved = advance(sums, holes, step.relaxation, step.momentum, velocity, planes, estimate)
+        estimate, moved = momentum.advance(planes, sums, step)
         core = estimate[canvas.inside][:, *job.tile.within(window)]
+        layer = Layer(job.tile, core, basis, known, level=job.level)
         residual = moved * float(basis.backward[0, 0])
-        yield Frame(
-            Layer(job.tile, job.level, core, basis, known), (index + 1) / len(plan), residual
-        )
+        yield Frame(None if job.level else layer, (index + 1) / len(plan), residual)
+    return layer
 
 
 def _read_reduced(
@@ -73,31 +72,3 @@ def _overlay(
             place = part.within(window)
             np.copyto(values[:, *place], layer.values(part), where=weights[place] < 1)
             weights[place] = 1
-
-
-@kernel
-def advance(
-    sums: np.ndarray,
-    holes: np.ndarray,
-    relaxation: float,
-    momentum: float,
-    velocity: np.ndarray,
-    planes: np.ndarray,
-    estimate: np.ndarray,
-) -> float:
-    """A Nesterov step on the holes: `planes` runs ahead of `estimate`. Returns the step's RMS."""
-    channels, area = len(planes), planes[0].size
-    even, odd = sums[0].ravel(), sums[1].ravel()
-    ahead, settled = planes.ravel(), estimate.ravel()
-    total = 0.0
-    for index in range(len(holes)):
-        last = holes[index] + channels * area
-        gain = -relaxation / max(even[last] + odd[last], 1e-12)
-        for channel in range(channels):
-            at = holes[index] + channel * area
-            step = gain * (even[at] + odd[at])
-            velocity[channel, index] = momentum * velocity[channel, index] + step
-            settled[at] = ahead[at] + step
-            ahead[at] = settled[at] + momentum * velocity[channel, index]
-            total += step * step
-    return float(np.sqrt(total / max(len(holes), 1)))

@@ -8,5 +8,5 @@ from solvers._patches.painting import Layer
 class Frame(NamedTuple):
     layer: Layer | None  # None is only a chance to cancel
     done: float  # the share of this tile's work; 1 makes the layer final
-    residual: float = 0.0
+    residual: float | None = None
     kernel_width: float | None = None

@@ -36,9 +36,7 @@ def grain_tile(
         lack = around * np.maximum(1 - inside / around, 0) ** 2
         amplitude = enlarged(gain * np.sqrt(lack) / max(noise.std(), _FAINTEST), known.shape)
         grain += amplitude * noise
-    yield Frame(
-        Layer(tile, 0, (planes + grain)[:, *tile.within(window)], basis, source.observed), 1
-    )
+    yield Frame(Layer(tile, (planes + grain)[:, *tile.within(window)], basis, source.observed), 1)
 
 
 def _octaves(planes: np.ndarray) -> list[np.ndarray]:

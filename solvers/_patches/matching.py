@@ -5,7 +5,6 @@ import numpy as np
 from solvers._jit import kernel
 from solvers._patches.simd import (
     LANES,
-    load,
     load_four,
     load_repeated,
     multiply,

@@ -30,10 +30,14 @@ class Noise(NamedTuple):
     chroma: float
     shares: Shares
 
+    @property
+    def span(self) -> float:
+        return self.white - self.black
+
     def to_unit(self, pixels: np.ndarray) -> np.ndarray:
         """From (rows, columns, channels) data to planes."""
         planes = np.ascontiguousarray(np.moveaxis(pixels, 2, 0)) - np.float32(self.black)
-        return planes / (np.float32(self.white) - np.float32(self.black))
+        return planes / np.float32(self.span)
 
 
 def estimate_noise(source: Painting) -> Generator[Frame, None, Noise]:
@@ -53,7 +57,7 @@ def estimate_noise(source: Painting) -> Generator[Frame, None, Noise]:
         rough = min(rough, _deviations(seen, usable, 2)[0])
         canvas = Canvas(*known.shape)
         judge = Judge(canvas, seen, known, shares, rough)
-        judge.settle(4)
+        judge.settle()
         usable &= judge.weights[canvas.inside].min(axis=0) > 0.5
         yield Frame(None, 0.0)
     luminance, chroma = (

@@ -12,8 +12,8 @@ import numpy as np
 from solvers._jit import kernel
 from solvers._patches.canvas import Canvas
 from solvers._patches.extremes import suspicion
+from solvers._patches.neighbours import around
 from solvers._patches.schedule import Q
-from solvers._patches.simd import LANES, add, load, repeat, store
 from solvers._threads import parallel_map
 
 _ROWS_PER_TASK = 72
@@ -31,7 +31,7 @@ class Shares(NamedTuple):
 
 
 class Judge:
-    """Weighs the pixels of one tile. `weights` is per channel, and `trust` is its mean."""
+    """Weighs the pixels of one tile. `weights` is per channel."""
 
     def __init__(
         self, canvas: Canvas, seen: np.ndarray, known: np.ndarray, shares: Shares, noise: float
@@ -40,24 +40,26 @@ class Judge:
         self._seen, self._known = canvas.lay_out(seen), canvas.lay_out(known)
         self._suspects = canvas.lay_out(_suspects(seen, known, shares))
         self.weights = self._known * (1 - np.float32(0.98) * np.abs(self._suspects))
-        self.trust = self.weights.mean(axis=0)
         self.width = noise
 
-    def settle(self, passes: int) -> None:
+    def settle(self) -> None:
         """First weights, with each pixel predicted by its believed neighbours."""
-        for _ in range(passes):
+        for _ in range(Q["settle"]):
             believed = self.weights * self._seen
-            near, near_count = (_around(part, 1) for part in (believed, self.weights))
-            far, far_count = (_around(part, 2) for part in (believed, self.weights))
+            near, near_count = (around(part, 1) for part in (believed, self.weights))
+            far, far_count = (around(part, 2) for part in (believed, self.weights))
             faint = np.float32(0.02)
             predicted = (near + faint * far) / (near_count + faint * far_count + np.float32(1e-9))
-            self.weigh(predicted, predicted, Q["w0"])
+            self._weigh(predicted, predicted, Q["w0"])
 
-    def weigh(self, predicted: np.ndarray, fallback: np.ndarray, breadth: float) -> np.ndarray:
-        """Update the weights, and return W * seen + (1 - W) * fallback."""
-        moments = np.empty((3, *self.trust.shape), np.float32)
+    def weigh(self, predicted: np.ndarray, fallback: np.ndarray) -> np.ndarray:
+        """Update the weights in place, and return W * seen + (1 - W) * fallback."""
+        return self._weigh(predicted, fallback, Q["w1"])
+
+    def _weigh(self, predicted: np.ndarray, fallback: np.ndarray, breadth: float) -> np.ndarray:
+        moments = np.empty((3, *self._known.shape), np.float32)
         _moments(self._seen, predicted, self.weights, moments)
-        moments = _around(moments, 2)
+        moments = around(moments, 2)
         blended = fallback.copy()
         widths = np.array(
             [breadth, Q["wc"], Q["wn"] * self._noise**2 + Q["wf"] ** 2, Q["ex"]], np.float32
@@ -69,7 +71,6 @@ class Judge:
             _weigh(*given, widths, self._shares, top, bottom, self.weights, blended)
 
         parallel_map(run, range(0, self._canvas.rows, _ROWS_PER_TASK))
-        self.trust = self.weights.mean(axis=0)
         self.width = float(np.sqrt(breadth * moments[0].sum() / (moments[2].sum() + 1) + widths[2]))
         return blended
 
@@ -87,36 +88,6 @@ def _suspects(seen: np.ndarray, known: np.ndarray, shares: Shares) -> np.ndarray
         if pepper:
             plane -= suspicion(black, white, pepper, salt)
     return np.broadcast_to(marks, seen.shape)
-
-
-def _around(planes: np.ndarray, reach: int) -> np.ndarray:
-    sums = np.empty_like(planes)
-    _neighbour_sums(planes, reach, sums)
-    return sums
-
-
-@kernel
-def _neighbour_sums(planes: np.ndarray, reach: int, sums: np.ndarray) -> None:
-    """Sums over a square around each pixel, without the pixel."""
-    count, rows, stride = planes.shape
-    others, column = np.zeros(stride, np.float32), np.zeros(stride + 32, np.float32)
-    for plane in range(count):
-        for y in range(rows):
-            at = (plane * rows + y) * stride
-            for x in range(0, stride, LANES):
-                total = repeat(np.float32(0))
-                for down in range(max(-reach, -y), min(reach + 1, rows - y)):
-                    if down:
-                        total = add(total, load(planes, at + down * stride + x))
-                store(others, x, total)
-                store(column, 16 + x, add(total, load(planes, at + x)))
-            for x in range(0, stride, LANES):
-                total = load(others, x)
-                for across in range(1, reach + 1):
-                    total = add(
-                        total, add(load(column, 16 + x - across), load(column, 16 + x + across))
-                    )
-                store(sums, at + x, total)
 
 
 @kernel

@@ -86,9 +86,10 @@ Q.update(
     pe=0,
     tlow=0,
 )
+Q.update(ns=0.35, em=1, pp=(8,), pst=0.6, ps=1.2, pc=1.8, mu=0.67, mc=0.94)
 EFFORTS = {
     "fast": Effort(8, 16, 1.0),
-    "balanced": Effort(14, 24, 0.82),
+    "balanced": Effort(20, 16, 0.82),
     "best": Effort(32, 32, 0.6),
 }
 
@@ -99,16 +100,36 @@ def between(first: float, last: float, share: float) -> float:
 
 def rounds(effort: Effort) -> list[Round]:
     plan = []
-    for index in range(effort.rounds):
-        share = index / (effort.rounds - 1)
-        # Two sizes take turns, so that neither imprints its own errors.
-        swing = Q["alt"] if (effort.rounds - index) % 2 else -Q["alt"]
+    for index in range(Q["n"]):
+        share = index / (Q["n"] - 1)
+        large = (Q["n"] - index) % 2
+        swing = Q["alt"] if large else -Q["alt"]
         size = max(min(round(between(Q["p0"], Q["p1"], share) + swing), 16), 4)
-        grouping = Grouping(size, size * effort.spacing, effort.count)
-        level = Q["s0"] * (Q["s1"] / Q["s0"]) ** share
+        spacing = between(Q["st0"], Q["st1"], share) * (1 if large else Q["sts"])
+        grouping = Grouping(
+            size, size * spacing, Q["K"] if large else Q["K2"], 8 if large else Q["R2"], Q["bl"]
+        )
+        level = Q["s0"] * (Q["s1"] / Q["s0"]) ** (share ** Q["sp"])
         relaxation, momentum = (
             between(Q["al0"], Q["al1"], share),
             between(Q["be0"], Q["be1"], share),
         )
         plan.append(Round(grouping, level, relaxation, momentum))
     return plan
+
+
+Q.update(
+    n=20,
+    K=24,
+    K2=16,
+    R2=8,
+    bl=0.5,
+    sp=1.0,
+    st0=0.88,
+    st1=0.8,
+    sts=1.0,
+    ns=0.25,
+    pp=(6,),
+    ps=1.35,
+    ad=0.26,
+)

@@ -47,7 +47,7 @@ def shrink(
     """Add each patch's weighted excess to `sums[:-1]`, and its weight to `sums[-1]`.
 
     `shares` holds the unknown share of each patch in `groups`; those under `least_share` inform
-    their group, but add nothing. `window` is (size, 16) with zeros on the right.
+    their group, but add nothing. `window` is padded with zeros on the right, to whole vectors.
     """
     channels, rows, stride = planes.shape
     count, size = groups.shape[1], window.shape[0]
@@ -79,7 +79,7 @@ def shrink(
             norm = repeat(certainty[member] * max(operator[member, member], _FLOOR) ** settings[5])
             for y in range(size):
                 for x in range(0, size, LANES):
-                    taper = load(window, y * 16 + x)
+                    taper = load(window, y * window.shape[1] + x)
                     weights = multiply(taper, weight)
                     source, at = (
                         member * pitch + y * size + x,

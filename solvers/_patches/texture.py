@@ -19,6 +19,7 @@ from solvers._patches.pyramid import blend_doubled, blurred, enlarged, halve, pu
 from solvers._patches.tiles import Tile
 
 _LEAST_MARGIN, _MOST_MARGIN = 64, 192
+_LEAST_DEPTH, _DEPTH_SPAN = 16, 6  # narrower holes keep the low-rank fill, which is more accurate
 _FADE = 0.15  # of the depth that decides the texture's strength, per pixel of distance
 _RIM = 4.0  # this close to known pixels, the low-rank fill is the better one
 _SHADING_OCTAVES = 5
@@ -37,18 +38,17 @@ def texture_tile(
     source: Painting,
     tile: Tile,
     done: Sequence[Tile],
-    least_depth: float,
     random: np.random.Generator,
 ) -> Generator[Frame, None, None]:
-    """Texture the holes deeper than `least_depth` in a tile, apart from the tiles `done` before."""
+    """Texture the holes that are wide enough in a tile, apart from the tiles `done` before."""
     near = tile.grown(_LEAST_MARGIN).clipped(source.whole)
     deepest = float(depth_of(~source.observed[near.slices]).max())
-    if deepest <= least_depth:
+    if deepest <= _LEAST_DEPTH:
         return
     window = tile.grown(int(np.clip(2.5 * deepest, _LEAST_MARGIN, _MOST_MARGIN))).clipped(
         source.whole
     )
-    strength = _strength(~source.observed[window.slices], least_depth)
+    strength = _strength(~source.observed[window.slices])
     for other in done:
         if other.meets(window):
             strength[other.clipped(window).within(window)] = 0
@@ -66,16 +66,16 @@ def texture_tile(
     planes = (smooth + strength * _restrained(textured - smooth, smooth, strength == 0))[
         :, *tile.within(window)
     ]
-    yield Frame(Layer(tile, 0, planes, basis, source.observed), 1.0)
+    yield Frame(Layer(tile, planes, basis, source.observed), 1.0)
 
 
-def _strength(holes: np.ndarray, least_depth: float) -> np.ndarray:
+def _strength(holes: np.ndarray) -> np.ndarray:
     """From 0 to 1: it follows the depth of the hole as a whole, and fades in at the border."""
-    depth, span = depth_of(holes), least_depth / 3
-    shortfall = np.maximum(least_depth + 2 * span - depth, 0)
-    shortfall[shortfall > 2 * span] = 1e4
-    limit_slope(shortfall, _FADE * span / 6)
-    return np.asarray(np.clip(2 - shortfall / span, 0, 1) * np.minimum(depth / _RIM, 1))
+    depth = depth_of(holes)
+    shortfall = np.maximum(_LEAST_DEPTH + 2 * _DEPTH_SPAN - depth, 0)
+    shortfall[shortfall > 2 * _DEPTH_SPAN] = 1e4
+    limit_slope(shortfall, _FADE)
+    return np.asarray(np.clip(2 - shortfall / _DEPTH_SPAN, 0, 1) * np.minimum(depth / _RIM, 1))
 
 
 def _restrained(change: np.ndarray, smooth: np.ndarray, known: np.ndarray) -> np.ndarray:

@@ -87,7 +87,7 @@ class DamageMap:
         )
         self.lost = counts == np.outer(heights, widths)
 
-    def narrow_to_wide_holes(self, observed: np.ndarray) -> np.ndarray:
+    def keep_wide_holes(self, observed: np.ndarray) -> np.ndarray:
         """Forget the damage far from any lost cell, and return a mask that counts it as known."""
         self.touched &= dilated(self.lost, 2)
         if not self.touched.any():
@@ -105,12 +105,10 @@ class DamageMap:
             lost = lost[::2, ::2] & lost[1::2, ::2] & lost[::2, 1::2] & lost[1::2, 1::2]
         return jobs
 
-    def wide_tiles(self, square: int) -> list[Tile]:
-        """Tiles over the holes that hold `square` by `square` lost cells, one or two."""
-        lost = self.lost
-        if square == 2:
-            lost = np.pad(lost, (0, 1), constant_values=True)
-            lost = lost[:-1, :-1] & lost[1:, :-1] & lost[:-1, 1:] & lost[1:, 1:]
+    def wide_tiles(self) -> list[Tile]:
+        """Tiles over the holes that hold a square of four lost cells."""
+        lost = np.pad(self.lost, (0, 1), constant_values=True)
+        lost = lost[:-1, :-1] & lost[1:, :-1] & lost[:-1, 1:] & lost[1:, 1:]
         if not lost.any():
             return []
         cells = dilated(lost, 12) & self.touched

@@ -1,0 +1,67 @@
+"""Removes Gaussian noise: a low-rank pilot, and then a Wiener filter that it guides."""
+
+from collections.abc import Generator
+
+import numpy as np
+
+from solvers._patches.canvas import Canvas, Grouper, Grouping
+from solvers._patches.colour import Basis, mixed, opponent
+from solvers._patches.frame import Frame
+from solvers._patches.noise import Noise
+from solvers._patches.schedule import Effort, Q
+from solvers._patches.shrinkage import Shrinkage
+from solvers._patches.wiener import wiener
+from solvers._threads import parallel_map
+
+_NO_NOISE = 1e-4
+
+
+def smooth(
+    canvas: Canvas, picture: np.ndarray, weights: np.ndarray, noise: Noise, effort: Effort
+) -> Generator[Frame, None, tuple[np.ndarray, float]]:
+    """The clean picture, and the RMS of what was removed."""
+    if max(noise.luminance, noise.chroma) < _NO_NOISE:
+        return picture, 0.0
+    channels = len(picture)
+    basis = Basis.of(opponent(channels), 0.0, 1.0)
+    planes = mixed(basis.forward, picture)
+    deviations = np.maximum([noise.luminance, noise.chroma], _NO_NOISE) / channels**0.5
+    pilot = yield from _pilot(canvas, planes, deviations, effort)
+    variances = np.array([Q["mu"], Q["mc"]]) * deviations**2
+
+    def filtered(noisy: np.ndarray) -> np.ndarray:
+        def run(index: int) -> np.ndarray:
+            variance = variances[int(channels == 3 and index > 0)]
+            return wiener(noisy[index], pilot[index], canvas.columns, variance)
+
+        return np.stack(parallel_map(run, range(channels)))
+
+    clean, trust = filtered(planes), weights.mean(axis=0)
+    if (
+        trust[canvas.inside].min() < 0.5
+    ):  # the fills were made from noisy pixels: use the clean ones
+        for _ in range(Q["em"]):
+            yield Frame(None, 0.0)
+            clean = filtered(clean + trust * (planes - clean))
+    removed = np.sqrt(np.square((planes - clean)[canvas.inside]).sum(axis=0).mean())
+    return mixed(basis.backward, clean), float(removed)
+
+
+def _pilot(
+    canvas: Canvas, planes: np.ndarray, deviations: np.ndarray, effort: Effort
+) -> Generator[Frame, None, np.ndarray]:
+    """Chroma is shrunk apart from luminance, because its rank is far lower."""
+    ranges = [slice(0, 1), slice(1, 3)] if len(planes) == 3 else [slice(None)]
+    grouper = Grouper(canvas, np.zeros(planes.shape[1:], np.float32), everywhere=True)
+    totals = [np.zeros((len(planes[part]) + 1, *planes.shape[1:]), np.float32) for part in ranges]
+    for phase, size in enumerate(Q["pp"]):
+        grouping = Grouping(size, size * Q["pst"], Q["pk"])
+        parts = []
+        for part, deviation, margin in zip(ranges, deviations, (Q["ps"], Q["pc"]), strict=False):
+            edge = deviation * (size * len(planes[part]) ** 0.5 + grouping.count**0.5)
+            parts.append((part, Shrinkage((margin * edge) ** 2)))
+        for total, sums in zip(totals, grouper.excess(planes, grouping, phase, parts), strict=True):
+            total += sums[0] + sums[1]
+        yield Frame(None, 0.0)
+    excess = np.concatenate([total[:-1] / (total[-1] + np.float32(1e-12)) for total in totals])
+    return np.asarray(planes - excess)
