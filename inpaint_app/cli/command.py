@@ -53,8 +53,19 @@ def run_subcommand(name: str, words: Sequence[str]) -> int:
         say("inpaint: interrupted")
         return INTERRUPTED
     except BrokenPipeError:  # the reader has gone, as `head` does
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        _drop_pending_output()
+    except OSError as error:  # the faults of named files have become InpaintError by now
+        say(f"inpaint: {error}")
+        _drop_pending_output()
     return FAILED
+
+
+def _drop_pending_output() -> None:
+    """Or Python would fail to write it once more, at exit, and say so."""
+    try:
+        sys.stdout.flush()
+    except OSError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 
 
 def file_to_open(words: Sequence[str]) -> Path | None:

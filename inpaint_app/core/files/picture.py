@@ -29,6 +29,7 @@ class Metadata:
     lossy_webp: bool = False
     bilevel: bool = False
     premultiplied: bool = False
+    float_white: float | None = None  # what float samples were divided by
 
     def to_json(self) -> dict[str, Any]:
         """The fields that are set, as JSON types, with bytes in base 64."""
@@ -115,4 +116,5 @@ _FROM_JSON: dict[str, Callable[[Any], Any]] = {
     "lossy_webp": bool,
     "bilevel": bool,
     "premultiplied": bool,
+    "float_white": float,
 }

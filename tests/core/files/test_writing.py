@@ -52,7 +52,8 @@ def test_a_lossless_format_gives_back_every_bit(format_name, dtypes, channels, d
     encoded, notices = encode_picture(picture, format_name)
     assert notices == ()
     assert_array_equal(INDEPENDENT[format_name](encoded).ravel(), picture.samples().ravel())
-    assert_array_equal(read(encoded).pixels, picture.pixels, strict=True)
+    rewritten, _ = encode_picture(read(encoded), format_name)
+    assert_array_equal(INDEPENDENT[format_name](rewritten).ravel(), picture.samples().ravel())
 
 
 @pytest.mark.parametrize("kind", range(4))
@@ -182,6 +183,14 @@ def test_a_premultiplied_tiff_comes_back_bit_identical():
     stored[..., :3] = np.minimum(stored[..., :3], stored[..., 3:])
     source = by_tifffile(stored, photometric="rgb", extrasamples=["assocalpha"])
     assert_array_equal(imagecodecs.tiff_decode(encode_picture(read(source), "tiff")[0]), stored)
+
+
+@pytest.mark.parametrize("white", [255, 65535])
+def test_float_on_an_integer_scale_is_not_blown_out_and_comes_back_bit_identical(white):
+    unit = noise(16, 16, dtype=np.float32)
+    picture = read(by_tifffile(unit * white))
+    assert distance(imagecodecs.png_decode(encode_picture(picture, "png")[0]) / 65535, unit) < 0.004
+    assert_array_equal(imagecodecs.tiff_decode(encode_picture(picture, "tiff")[0]), unit * white)
 
 
 def test_a_picture_too_wide_for_its_format_is_refused():

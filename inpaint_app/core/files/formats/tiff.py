@@ -28,6 +28,7 @@ _COLOUR_CHANNELS = {
     PHOTOMETRIC.CIELAB: 3,
     PHOTOMETRIC.SEPARATED: 4,
 }
+_FAR_PAST_WHITE = 4  # an HDR photo has highlights this bright, but not a quarter of its pixels
 _CLASSIC_ROOM = 2**32 - 2**27  # bytes of pixels that a file with 32-bit offsets can surely hold
 
 
@@ -53,6 +54,8 @@ def fit(picture: Picture, quality: int | None) -> Picture:
 def encode(picture: Picture, quality: int | None) -> bytes:
     metadata = picture.metadata
     options: dict[str, Any] = {}
+    if metadata.float_white and picture.pixels.dtype.kind == "f":
+        picture = replace(picture, pixels=picture.pixels * metadata.float_white)
     if picture.alpha is not None:
         options["extrasamples"] = ["assocalpha" if metadata.premultiplied else "unassalpha"]
         if metadata.premultiplied:
@@ -145,9 +148,23 @@ def _interpreted(samples: np.ndarray, page: tifffile.TiffPage, metadata: Metadat
         return replace(
             picture, pixels=_palette(page, values.dtype)[samples[..., 0].astype(np.uint16)]
         )
+    picture = _with_white_at_one(picture)
     if model == PHOTOMETRIC.MINISWHITE:
-        picture = replace(picture, pixels=colour.dtype.type(white_level(colour.dtype)) - colour)
+        white = colour.dtype.type(white_level(colour.dtype))
+        picture = replace(picture, pixels=white - picture.pixels)
     return picture.with_metadata(bilevel=bits == 1)
+
+
+def _with_white_at_one(picture: Picture) -> Picture:
+    """Some programs store 0 to 255, or to 65535, as float. A power of two divides out exactly."""
+    pixels = picture.pixels
+    if pixels.dtype.kind != "f" or np.count_nonzero(pixels > _FAR_PAST_WHITE) < pixels.size / 4:
+        return picture
+    white = 2.0**16 if np.count_nonzero(pixels > 2**8) > pixels.size / 100 else 2.0**8
+    scaled = replace(picture, pixels=pixels / white).with_metadata(float_white=white)
+    if not np.array_equal(scaled.pixels * white, pixels, equal_nan=True):  # some underflowed
+        return picture
+    return scaled.with_notice(f"its float samples run far past 1, so {white:.0f} is taken as white")
 
 
 def _in_working_dtype(samples: np.ndarray, bits: int) -> np.ndarray:
