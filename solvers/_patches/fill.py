@@ -4,14 +4,15 @@ from collections.abc import Generator, Sequence
 
 import numpy as np
 
-from solvers._patches.canvas import Canvas, Grouper
-from solvers._patches.colour import CHROMA_GAIN, Basis
-from solvers._patches.frame import Frame
-from solvers._patches.momentum import Momentum
-from solvers._patches.painting import Layer, Painting
-from solvers._patches.pyramid import add_blocks, blend_doubled, halve, push_pull
-from solvers._patches.schedule import Effort, rounds
-from solvers._patches.tiles import MARGIN, Job, Tile
+from solvers._patches.groups.grouper import Grouper
+from solvers._patches.groups.momentum import Momentum
+from solvers._patches.groups.schedule import Effort, rounds
+from solvers._patches.picture.canvas import Canvas
+from solvers._patches.picture.colour import CHROMA_GAIN, Basis
+from solvers._patches.picture.frame import Frame
+from solvers._patches.picture.painting import Layer, Painting
+from solvers._patches.picture.pyramid import add_blocks, blend_doubled, halve, push_pull
+from solvers._patches.picture.tiles import MARGIN, Job, Tile
 
 _PIXELS_PER_READ = 2**20
 

@@ -5,15 +5,17 @@ from collections.abc import Iterator
 import numpy as np
 
 from solvers._loop import Report
-from solvers._patches.denoise import denoise_tile
 from solvers._patches.fill import fill_tile
-from solvers._patches.grain import grain_tile
-from solvers._patches.noise import estimate_noise
-from solvers._patches.painting import Layer, Painting
-from solvers._patches.schedule import EFFORTS, Effort
-from solvers._patches.texture import texture_tile
-from solvers._patches.tiles import DamageMap, Tile, even_tiles
+from solvers._patches.groups.schedule import EFFORTS, Effort
+from solvers._patches.looks.grain import grain_tile
+from solvers._patches.looks.texture import texture_tile
+from solvers._patches.noise.denoise import denoise_tile
+from solvers._patches.noise.estimate import estimate_noise
+from solvers._patches.picture.painting import Layer, Painting
+from solvers._patches.picture.tiles import DamageMap, Tile, even_tiles
 from solvers._patches.tracker import Tracker, Update
+
+_MOST_NOISY_CHANNELS = 4  # every set of channels is weighed as outliers
 
 
 class PatchSolver:
@@ -27,6 +29,10 @@ class PatchSolver:
         denoise: bool,
         grain: bool,
     ) -> None:
+        if denoise and data.ndim == 3 and data.shape[2] > _MOST_NOISY_CHANNELS:
+            raise ValueError(
+                f"denoise takes at most {_MOST_NOISY_CHANNELS} channels, not {data.shape[2]}"
+            )
         self._shown = Painting(data, observed)
         self._updates = _stages(self._shown, EFFORTS[quality], denoise, grain, seed)
 

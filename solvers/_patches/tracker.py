@@ -5,9 +5,9 @@ from dataclasses import replace
 from typing import TypeVar
 
 from solvers._loop import Report
-from solvers._patches.frame import Frame
-from solvers._patches.painting import Layer, Painting
-from solvers._patches.tiles import CELL, Tile
+from solvers._patches.picture.frame import Frame
+from solvers._patches.picture.painting import Layer, Painting
+from solvers._patches.picture.tiles import CELL, Tile
 from solvers._result import StopReason
 
 Outcome = TypeVar("Outcome")

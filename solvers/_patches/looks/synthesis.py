@@ -1,29 +1,14 @@
-"""Gives wide holes the texture of their surroundings.
+"""Copies known patches over holes, coarse to fine, matched on colour and on roughness."""
 
-The low-rank fill is the most accurate guess, and far from known pixels the most accurate guess is
-smooth. Here known patches are copied over it, coarse to fine, matched on colour and on roughness
-(Newson et al. 2017), while the fill keeps its shading.
-"""
-
-from collections.abc import Generator, Sequence
+from collections.abc import Generator
 
 import numpy as np
 
-from solvers._patches.colour import CHROMA_GAIN, Basis
-from solvers._patches.distance import depth_of, limit_slope
-from solvers._patches.energy import typical_energy
-from solvers._patches.frame import Frame
-from solvers._patches.painting import Layer, Painting
-from solvers._patches.patch_match import SIZE, STEP, search, vote
-from solvers._patches.pyramid import blend_doubled, blurred, enlarged, halve, push_pull
-from solvers._patches.tiles import Tile
+from solvers._patches.looks.distance import depth_of
+from solvers._patches.looks.patch_match import SIZE, STEP, search, vote
+from solvers._patches.picture.frame import Frame
+from solvers._patches.picture.pyramid import blend_doubled, blurred, halve, push_pull
 
-_LEAST_MARGIN, _MOST_MARGIN = 64, 192
-_LEAST_DEPTH, _DEPTH_SPAN = 16, 6  # narrower holes keep the low-rank fill, which is more accurate
-_FADE = 0.15  # of the depth that decides the texture's strength, per pixel of distance
-_RIM = 4.0  # this close to known pixels, the low-rank fill is the better one
-_SHADING_OCTAVES = 5
-_MOST_DEPARTURE = 2.5  # in energy, against the detail around the hole
 _COARSEST_DEPTH = 10
 _LEAST_SOURCES = 64
 _PASSES = (6, 4, 2)  # at the coarsest level, those between, and the finest
@@ -32,64 +17,13 @@ _ROUGHNESS_GAIN = 4.0
 _TRUST_IN_HOLES = 0.2
 _COLOUR_LEVELLING, _ROUGHNESS_LEVELLING = 0.8, 0.5
 _TAPER = np.kaiser(SIZE + 2, 5.0)[1:-1].astype(np.float32)
+_WINDOW = np.outer(_TAPER, _TAPER)
 
 
-def texture_tile(
-    source: Painting,
-    tile: Tile,
-    done: Sequence[Tile],
-    random: np.random.Generator,
-) -> Generator[Frame, None, None]:
-    """Texture the holes that are wide enough in a tile, apart from the tiles `done` before."""
-    near = tile.grown(_LEAST_MARGIN).clipped(source.whole)
-    deepest = float(depth_of(~source.observed[near.slices]).max())
-    if deepest <= _LEAST_DEPTH:
-        return
-    window = tile.grown(int(np.clip(2.5 * deepest, _LEAST_MARGIN, _MOST_MARGIN))).clipped(
-        source.whole
-    )
-    strength = _strength(~source.observed[window.slices])
-    for other in done:
-        if other.meets(window):
-            strength[other.clipped(window).within(window)] = 0
-    if min(window.shape) < 2 * SIZE or not strength[tile.within(window)].any():
-        return
-    if strength.all():
-        return
-    yield Frame(None, 0.0)
-    values = np.moveaxis(source.read(window), 2, 0)
-    basis = Basis.fitted(values, CHROMA_GAIN)
-    smooth = np.ascontiguousarray(basis.from_data(values))
-    yield Frame(None, 0.0)
-    textured = yield from _synthesise(smooth, strength > 0, random)
-    yield Frame(None, 0.0)
-    planes = (smooth + strength * _restrained(textured - smooth, smooth, strength == 0))[
-        :, *tile.within(window)
-    ]
-    yield Frame(Layer(tile, planes, basis, source.observed), 1.0)
-
-
-def _strength(holes: np.ndarray) -> np.ndarray:
-    """From 0 to 1: it follows the depth of the hole as a whole, and fades in at the border."""
-    depth = depth_of(holes)
-    shortfall = np.maximum(_LEAST_DEPTH + 2 * _DEPTH_SPAN - depth, 0)
-    shortfall[shortfall > 2 * _DEPTH_SPAN] = 1e4
-    limit_slope(shortfall, _FADE)
-    return np.asarray(np.clip(2 - shortfall / _DEPTH_SPAN, 0, 1) * np.minimum(depth / _RIM, 1))
-
-
-def _restrained(change: np.ndarray, smooth: np.ndarray, known: np.ndarray) -> np.ndarray:
-    """Where the copy departs from the fill by more than texture explains, it has moved an edge."""
-    change = change - blurred(change, _SHADING_OCTAVES)
-    detail = np.square(smooth - blurred(smooth, 4)).sum(axis=0, keepdims=True)
-    allowed = _MOST_DEPARTURE * enlarged(typical_energy(detail, known, 0.25), known.shape)
-    departure = blurred(np.square(change).sum(axis=0, keepdims=True), 3)
-    return np.asarray(change * np.minimum(allowed / (departure + np.float32(1e-12)), 1))
-
-
-def _synthesise(
+def synthesise(
     smooth: np.ndarray, holes: np.ndarray, random: np.random.Generator
 ) -> Generator[Frame, None, np.ndarray]:
+    """`smooth` with its `holes` rebuilt from the patches outside them, if there are enough."""
     channels = len(smooth)
     levels = [_Level(np.concatenate([smooth, _roughness(smooth[0], holes)]), holes, channels)]
     while levels[-1].depth.max() > _COARSEST_DEPTH and min(levels[-1].depth.shape) >= 6 * SIZE:
@@ -104,6 +38,7 @@ def _synthesise(
     for level in reversed(levels):
         if coarser:
             level.inherit(coarser)
+            yield Frame(None, 0.0)
         radius = _FINEST_RADIUS if level is levels[0] and coarser else max(level.depth.shape)
         passes = _PASSES[0] if coarser is None else _PASSES[2] if level is levels[0] else _PASSES[1]
         for _ in range(passes):
@@ -111,6 +46,7 @@ def _synthesise(
                 level.search(part, radius, random)
                 yield Frame(None, 0.0)
             level.vote()
+            yield Frame(None, 0.0)
         coarser = level
     return levels[0].planes[:channels]
 
@@ -139,9 +75,8 @@ class _Level:
         self._paste(planes)
         holes = np.pad(holes, margins, "edge")
         self.depth = depth_of(holes)
-        self._trust = np.where(holes, np.float32(_TRUST_IN_HOLES), np.float32(1))[..., None].repeat(
-            features, 2
-        )
+        trust = np.where(holes, np.float32(_TRUST_IN_HOLES), np.float32(1))
+        self._trust = trust[..., None].repeat(features, 2)
         touched = _any_in_patch(holes)
         self._usable = np.pad(~touched, ((0, SIZE - 1), (0, SIZE - 1)))
         self.fallbacks = np.flatnonzero(self._usable)
@@ -197,15 +132,7 @@ class _Level:
         levelling[: self._channels] = _COLOUR_LEVELLING
         levelling[self._channels : len(self._start)] = _ROUGHNESS_LEVELLING
         chosen = self.cells if cells is None else cells
-        vote(
-            self._picture,
-            self.depth,
-            chosen,
-            self._sources,
-            np.outer(_TAPER, _TAPER),
-            levelling,
-            self._sums,
-        )
+        vote(self._picture, self.depth, chosen, self._sources, _WINDOW, levelling, self._sums)
 
 
 def _any_in_patch(flags: np.ndarray) -> np.ndarray:

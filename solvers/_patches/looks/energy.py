@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from solvers._patches.pyramid import halve, push_pull
+from solvers._patches.picture.pyramid import halve, push_pull
 
 _FAINTEST = np.float32(1e-9)
 

@@ -2,8 +2,8 @@
 
 from typing import NamedTuple
 
-from solvers._patches.canvas import Grouping
-from solvers._patches.shrinkage import Shrinkage
+from solvers._patches.groups.grouper import Grouping
+from solvers._patches.groups.shrinkage import Shrinkage
 
 
 class Round(NamedTuple):

@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from solvers._patches.colour import Basis
-from solvers._patches.pyramid import push_pull
-from solvers._patches.tiles import Tile
+from solvers._patches.picture.colour import Basis
+from solvers._patches.picture.pyramid import push_pull
+from solvers._patches.picture.tiles import Tile
 from solvers._result import Block
 
 _PIXELS_PER_BLOCK = 2**20

@@ -5,17 +5,18 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from solvers._patches.canvas import Canvas, Grouper
-from solvers._patches.colour import CHROMA_GAIN, Basis, mixed, opponent
-from solvers._patches.frame import Frame
-from solvers._patches.momentum import Momentum
-from solvers._patches.noise import Noise
-from solvers._patches.outliers import Judge
-from solvers._patches.painting import Layer, Painting
-from solvers._patches.pyramid import push_pull
-from solvers._patches.schedule import Effort, Q, rounds
-from solvers._patches.smoothing import smooth
-from solvers._patches.tiles import Tile
+from solvers._patches.groups.grouper import Grouper
+from solvers._patches.groups.momentum import Momentum
+from solvers._patches.groups.schedule import Effort, Q, rounds
+from solvers._patches.noise.estimate import Noise
+from solvers._patches.noise.outliers import Judge
+from solvers._patches.noise.smoothing import smooth
+from solvers._patches.picture.canvas import Canvas
+from solvers._patches.picture.colour import CHROMA_GAIN, Basis, mixed, opponent
+from solvers._patches.picture.frame import Frame
+from solvers._patches.picture.painting import Layer, Painting
+from solvers._patches.picture.pyramid import push_pull
+from solvers._patches.picture.tiles import Tile
 
 _MARGIN = 20
 _FEATHER = 8

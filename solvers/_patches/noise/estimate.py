@@ -5,14 +5,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers._patches.canvas import Canvas
-from solvers._patches.colour import mixed, opponent
-from solvers._patches.frame import Frame
-from solvers._patches.outliers import Judge, Shares
-from solvers._patches.painting import Painting
-from solvers._patches.shares import outlier_shares
-from solvers._patches.tiles import Tile
-from solvers._patches.wiener import cosine_basis
+from solvers._patches.noise.outliers import Judge
+from solvers._patches.noise.shares import Shares, outlier_shares
+from solvers._patches.noise.wiener import cosine_basis
+from solvers._patches.picture.canvas import Canvas
+from solvers._patches.picture.colour import mixed, opponent
+from solvers._patches.picture.frame import Frame
+from solvers._patches.picture.painting import Painting
+from solvers._patches.picture.tiles import Tile
 
 _SAMPLE_SIDE = 64
 _SAMPLES_ACROSS = 6

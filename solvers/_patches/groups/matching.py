@@ -14,9 +14,8 @@ from solvers._patches.simd import (
     subtract,
 )
 
-_INDEX_BITS = 12  # enough for a search radius of 32
-_INDEX_MASK = (1 << _INDEX_BITS) - 1
-_UNUSABLE = 0x7F000000
+_DISTANCE_MASK = 0x7FFFF000  # twelve bits of index are enough for a search radius of 32
+_FARTHEST, _UNUSABLE = 0x7E000000, 0x7F000000
 
 
 @kernel
@@ -56,7 +55,7 @@ def match(
         _measure(planes, weights, references[group], top * stride + left, tall, side, found)
         # With its index in the lowest bits, each distance is a distinct integer.
         for index in range(len(keys)):
-            keys[index] = (keys[index] & ~_INDEX_MASK) | index
+            keys[index] = min(keys[index] & _DISTANCE_MASK, _FARTHEST) | index
         for y in range(tall):
             for x in range(wide, side):
                 keys[y * side + x] = _UNUSABLE

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from solvers._patches.painting import Layer
+from solvers._patches.picture.painting import Layer
 
 
 class Frame(NamedTuple):

@@ -40,6 +40,8 @@ class Basis:
     def fitted(cls, values: np.ndarray, chroma_gain: float) -> "Basis":
         """For (channels, rows, columns) on any scale. A usual photo comes to span about 0 to 1."""
         low, high = float(values.min()), float(values.max())
+        if not np.isfinite(np.float32(high - low)):
+            raise ValueError("hq-patch works in single precision, and the data is too large for it")
         deviation = float(values[:, ::3, ::3].std(dtype=np.float64))
         contrast = min(high - low, max(8 * deviation, (high - low) / 100)) or 1.0
         matrix = opponent(len(values), chroma_gain) / contrast

@@ -4,13 +4,24 @@ An outlier strikes whatever its neighbours are, so its share there is its share 
 highlights and stars share the lens's blur with their neighbours, and are not counted.
 """
 
-import numpy as np
+from typing import NamedTuple
 
-from solvers._patches.outliers import Shares
+import numpy as np
 
 _LEAST_SHARE = 0.002
 _LEAST_COUNT = 4
 _LEAST_ONE_SIDED_SHARE = 0.02  # fewer spikes than this, all of them light, are a starry sky
+
+
+class Shares(NamedTuple):
+    """Outliers as shares of the pixels, and as shares of the single channel values."""
+
+    salt: float = 0.0
+    pepper: float = 0.0
+    random: float = 0.0
+    channel_salt: float = 0.0
+    channel_pepper: float = 0.0
+    channel_random: float = 0.0
 
 
 def outlier_shares(seen: np.ndarray, known: np.ndarray, noise: float) -> Shares:

@@ -1,4 +1,4 @@
-"""A tile's working picture, and one pass of matching and shrinking over it."""
+"""One pass of matching and shrinking over a canvas, on all cores."""
 
 from collections.abc import Sequence
 from functools import cache
@@ -7,13 +7,12 @@ from typing import NamedTuple
 import numpy as np
 
 from solvers._jit import kernel
-from solvers._patches.matching import match
-from solvers._patches.neighbours import around
-from solvers._patches.shrinkage import Shrinkage, shrink, workspace
+from solvers._patches.groups.matching import match
+from solvers._patches.groups.shrinkage import Shrinkage, shrink, workspace
+from solvers._patches.picture.canvas import Canvas
+from solvers._patches.picture.neighbours import around
 from solvers._threads import parallel_map
 
-_MIRRORED = 4  # without it, only the faint rim of a few patches would cover the border pixels
-_LEAST_SIDE = 32  # room for a full group of the largest patches
 _TRUST_IN_HOLES = 0.02  # matching on guessed pixels would only confirm the guess
 _GROUPS_WORTH_A_THREAD = 32
 _TAPER = 4.0
@@ -26,28 +25,6 @@ class Grouping(NamedTuple):
     count: int  # of patches in a group, a multiple of four
     radius: int = 8  # of the search, a multiple of eight
     blur: float = 0.0  # the weight of a pixel's neighbours when patches are compared
-
-
-class Canvas:
-    """The layout that the kernels read: (planes, rows, stride), mirrored at the borders."""
-
-    def __init__(self, rows: int, columns: int) -> None:
-        self._margins = tuple(
-            (_MIRRORED, max(_MIRRORED, _LEAST_SIDE - side - _MIRRORED)) for side in (rows, columns)
-        )
-        self.rows, self.columns = rows + sum(self._margins[0]), columns + sum(self._margins[1])
-        self.stride = (self.columns + 31) // 16 * 16  # a vector may start at any column
-        self.inside = (
-            ...,
-            slice(_MIRRORED, _MIRRORED + rows),
-            slice(_MIRRORED, _MIRRORED + columns),
-        )
-
-    def lay_out(self, values: np.ndarray) -> np.ndarray:
-        planes = np.zeros((*values.shape[:-2], self.rows, self.stride), np.float32)
-        margins = ((0, 0),) * (values.ndim - 2) + self._margins
-        planes[..., : self.columns] = np.pad(values, margins, "reflect")
-        return planes
 
 
 class Grouper:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from solvers._jit import kernel
-from solvers._patches.schedule import Round
+from solvers._patches.groups.schedule import Round
 
 
 class Momentum:

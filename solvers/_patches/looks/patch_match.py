@@ -1,4 +1,4 @@
-"""PatchMatch (Barnes et al. 2009) and voting, on (rows, columns, features) pictures.
+"""PatchMatch and voting, on (rows, columns, features) pictures.
 
 Target patches lie on a grid. `sources` holds, for each, the flat position of the patch that it
 copies: -1 before it has one. The feature count is even, so a patch's row is whole vectors.

@@ -4,13 +4,14 @@ from collections.abc import Generator
 
 import numpy as np
 
-from solvers._patches.canvas import Canvas, Grouper, Grouping
-from solvers._patches.colour import Basis, mixed, opponent
-from solvers._patches.frame import Frame
-from solvers._patches.noise import Noise
-from solvers._patches.schedule import Effort, Q
-from solvers._patches.shrinkage import Shrinkage
-from solvers._patches.wiener import wiener
+from solvers._patches.groups.grouper import Grouper, Grouping
+from solvers._patches.groups.schedule import Effort, Q
+from solvers._patches.groups.shrinkage import Shrinkage
+from solvers._patches.noise.estimate import Noise
+from solvers._patches.noise.wiener import wiener
+from solvers._patches.picture.canvas import Canvas
+from solvers._patches.picture.colour import Basis, mixed, opponent
+from solvers._patches.picture.frame import Frame
 from solvers._threads import parallel_map
 
 _NO_NOISE = 1e-4

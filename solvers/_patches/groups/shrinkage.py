@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solvers._jit import kernel
-from solvers._patches.linalg import aligned_zeros, gram, invert, padded, product
+from solvers._patches.groups.linalg import aligned_zeros, gram, invert, padded, product
 from solvers._patches.simd import LANES, load, multiply, multiply_add, repeat, store, subtract
 
 _ONE, _FLOOR = np.float32(1), np.float32(1e-3)

@@ -1,0 +1,1 @@
+"""What makes a fill look right and not score best: texture and grain."""

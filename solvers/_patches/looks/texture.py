@@ -1,0 +1,74 @@
+"""Gives wide holes the texture of their surroundings.
+
+The low-rank fill is the most accurate guess, and far from known pixels the most accurate guess is
+smooth. Known patches are copied over it, while it keeps its shading and its edges.
+"""
+
+from collections.abc import Generator, Sequence
+
+import numpy as np
+
+from solvers._patches.looks.distance import depth_of, limit_slope
+from solvers._patches.looks.energy import typical_energy
+from solvers._patches.looks.patch_match import SIZE
+from solvers._patches.looks.synthesis import synthesise
+from solvers._patches.picture.colour import CHROMA_GAIN, Basis
+from solvers._patches.picture.frame import Frame
+from solvers._patches.picture.painting import Layer, Painting
+from solvers._patches.picture.pyramid import blurred, enlarged
+from solvers._patches.picture.tiles import Tile
+
+_LEAST_MARGIN, _MOST_MARGIN = 64, 192
+_LEAST_DEPTH, _DEPTH_SPAN = 16, 6  # narrower holes keep the low-rank fill, which is more accurate
+_FADE = 0.15  # of the depth that decides the texture's strength, per pixel of distance
+_RIM = 4.0  # this close to known pixels, the low-rank fill is the better one
+_SHADING_OCTAVES = 5
+_MOST_DEPARTURE = 2.5  # in energy, against the detail around the hole
+
+
+def texture_tile(
+    source: Painting,
+    tile: Tile,
+    done: Sequence[Tile],
+    random: np.random.Generator,
+) -> Generator[Frame, None, None]:
+    """Texture the holes that are wide enough in a tile, apart from the tiles `done` before."""
+    near = tile.grown(_LEAST_MARGIN).clipped(source.whole)
+    deepest = float(depth_of(~source.observed[near.slices]).max())
+    if deepest <= _LEAST_DEPTH:
+        return
+    margin = int(np.clip(2.5 * deepest, _LEAST_MARGIN, _MOST_MARGIN))
+    window = tile.grown(margin).clipped(source.whole)
+    strength = _strength(~source.observed[window.slices])
+    for other in done:
+        if other.meets(window):
+            strength[other.clipped(window).within(window)] = 0
+    if min(window.shape) < 2 * SIZE or not strength[tile.within(window)].any() or strength.all():
+        return
+    yield Frame(None, 0.0)
+    values = np.moveaxis(source.read(window), 2, 0)
+    basis = Basis.fitted(values, CHROMA_GAIN)
+    smooth = np.ascontiguousarray(basis.from_data(values))
+    yield Frame(None, 0.0)
+    textured = yield from synthesise(smooth, strength > 0, random)
+    yield Frame(None, 0.0)
+    planes = smooth + strength * _restrained(textured - smooth, smooth, strength == 0)
+    yield Frame(Layer(tile, planes[:, *tile.within(window)], basis, source.observed), 1.0)
+
+
+def _strength(holes: np.ndarray) -> np.ndarray:
+    """From 0 to 1: it follows the depth of the hole as a whole, and fades in at the border."""
+    depth = depth_of(holes)
+    shortfall = np.maximum(_LEAST_DEPTH + 2 * _DEPTH_SPAN - depth, 0)
+    shortfall[shortfall > 2 * _DEPTH_SPAN] = 1e4
+    limit_slope(shortfall, _FADE)
+    return np.asarray(np.clip(2 - shortfall / _DEPTH_SPAN, 0, 1) * np.minimum(depth / _RIM, 1))
+
+
+def _restrained(change: np.ndarray, smooth: np.ndarray, known: np.ndarray) -> np.ndarray:
+    """Where the copy departs from the fill by more than texture explains, it has moved an edge."""
+    change = change - blurred(change, _SHADING_OCTAVES)
+    detail = np.square(smooth - blurred(smooth, 4)).sum(axis=0, keepdims=True)
+    allowed = _MOST_DEPARTURE * enlarged(typical_energy(detail, known, 0.25), known.shape)
+    departure = blurred(np.square(change).sum(axis=0, keepdims=True), 3)
+    return np.asarray(change * np.minimum(allowed / (departure + np.float32(1e-12)), 1))

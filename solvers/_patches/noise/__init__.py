@@ -1,0 +1,1 @@
+"""Denoising: the noise estimate, the half-quadratic weights, and the last filter."""

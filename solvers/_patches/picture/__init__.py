@@ -1,0 +1,1 @@
+"""What the stages share: tiles, their layers, colour, and pyramids."""
