@@ -1,7 +1,7 @@
 """Compiles the kernels, or loads them from their cache, by running them on a tiny picture."""
 
 import sys
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -10,33 +10,35 @@ from inpaint_app.core.pipeline import RestoreSettings, restore_steps
 
 
 def photo_solver() -> Iterator[object]:
-    return _restore([RestoreSettings(grain=True), RestoreSettings(denoise=True, quality="fast")])
+    """A wide hole and impulses, since each has kernels of its own."""
+    yield from _restore(_picture(128), 48, RestoreSettings(grain=True, quality="fast"))
+    noisy = _picture(48)
+    noisy[::4, ::5], noisy[2::4, 2::5] = 0, 255
+    yield from _restore(noisy, 4, RestoreSettings(denoise=True, quality="fast"))
 
 
 def detector() -> Iterator[object]:
     from inpaint_app.core.detect.analysis import analyse_steps  # it loads the compiler
 
-    return analyse_steps(_picture())
+    return analyse_steps(_picture(48))
 
 
 def matrix_solvers() -> Iterator[object]:
-    return _restore(
-        RestoreSettings(name, rank=2, options={"max_iterations": 12})
-        for name, method in solvers.METHODS.items()
-        if method.has_rank
-    )
+    for name, method in solvers.METHODS.items():
+        if method.has_rank:
+            settings = RestoreSettings(name, rank=2, options={"max_iterations": 12})
+            yield from _restore(_picture(48), 4, settings)
 
 
-def _picture() -> np.ndarray:
-    return np.random.default_rng(0).integers(100, 140, (48, 48, 3), dtype=np.uint8)
+def _picture(side: int) -> np.ndarray:
+    return np.random.default_rng(0).integers(100, 140, (side, side, 3), dtype=np.uint8)
 
 
-def _restore(runs: Iterable[RestoreSettings]) -> Iterator[object]:
-    pixels = _picture()
+def _restore(pixels: np.ndarray, hole: int, settings: RestoreSettings) -> Iterator[object]:
     missing = np.zeros(pixels.shape[:2], bool)
-    missing[16:32, 16:32] = True
-    for settings in runs:
-        yield from restore_steps(pixels, missing, settings)
+    corner = (len(pixels) - hole) // 2
+    missing[corner : corner + hole, corner : corner + hole] = True
+    return restore_steps(pixels, missing, settings)
 
 
 if __name__ == "__main__":

@@ -158,6 +158,18 @@ def test_a_run_with_nothing_marked_says_so(restorer):
     assert "Nothing is marked" in labels(restorer.window) and restorer.session.result is None
 
 
+def test_a_result_is_not_taken_for_that_of_a_changed_mask(restorer, dialogs):
+    restorer.drag(*TOP)
+    restorer.run()
+    restorer.pick("Eraser")
+    restorer.click(TOP[0])
+    assert "run again" in labels(restorer.window)
+    restorer.press("Export picture")
+    assert "not been repaired" in dialogs.messages[0]
+    restorer.run()
+    assert "run again" not in labels(restorer.window)
+
+
 def test_passes_and_their_undo(restorer):
     session = restorer.session
     restorer.drag(*TOP)

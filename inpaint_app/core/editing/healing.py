@@ -25,7 +25,7 @@ def heal_steps(
     """A copy of `pixels` with the stroke filled. Other marks nearby are ignored, not repaired."""
     restored = crop = pixels[missing.box.slices]
     check_restore_fits(crop, settings)
-    with closing(restore_steps(crop, missing.pixels, settings)) as run:
+    with closing(restore_steps(crop, missing.pixels, settings, previews=False)) as run:
         for progress in run:
             restored = progress.pixels
             yield

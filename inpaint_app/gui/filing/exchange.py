@@ -36,10 +36,10 @@ class Exchange(QObject):
 
     def export_picture(self) -> None:
         session = self._session
-        unfilled = session.mask > session.result.mask if session.result else session.mask
+        is_current = session.result and np.array_equal(session.result.mask, session.mask)
         answer: str | None = _AS_IT_IS
-        if session.use is Use.RESTORE and unfilled.any():
-            question = "Some of the marked damage has not been repaired yet."
+        if session.use is Use.RESTORE and session.mask.any() and not is_current:
+            question = "What is marked now has not been repaired yet."
             answer = ask(self._window, question, _RUN_FIRST, _AS_IT_IS)
         if answer == _RUN_FIRST:
             session.runner.start(self._choose_and_export)

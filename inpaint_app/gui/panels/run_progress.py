@@ -19,6 +19,7 @@ class RunProgress(QWidget):
         super().__init__()
         self._session, self._healer = session, healer
         self._warned = False
+        self._outdated = False
         self.bar = describe(QProgressBar(maximum=_NOTCHES, textVisible=False), "Progress")
         self.bar.setObjectName("thin")
         self.bar.setFixedHeight(5)
@@ -29,6 +30,8 @@ class RunProgress(QWidget):
         layout.addWidget(self.bar)
         layout.addWidget(self.label)
         runner = session.runner
+        runner.started.connect(self._on_start)
+        session.opened.connect(self._on_start)
         runner.stepped.connect(self._on_step)
         for signal in (runner.started, runner.ended, runner.warm_up.changed):
             signal.connect(self._refresh)
@@ -36,6 +39,15 @@ class RunProgress(QWidget):
             signal.connect(self._refresh)
         for signal in (session.noise_changed, session.use_changed, session.mask_jobs.busy_changed):
             signal.connect(self._refresh)
+        session.mask_changed.connect(self._on_mask)
+
+    def _on_mask(self) -> None:
+        self._outdated = True
+        if self._session.result and not self._session.runner.running:
+            self._refresh()
+
+    def _on_start(self) -> None:
+        self._outdated = False
 
     def _on_step(self, step: solvers.Step) -> None:
         self._warn_of_compiling(False)
@@ -56,6 +68,8 @@ class RunProgress(QWidget):
             self.label.setText("Starting…" if session.runner.running else "Healing…")
         elif preparing:
             self.label.setText("Preparing the damage…" if session.preparing else "Marking…")
+        elif session.result and self._outdated:
+            self.label.setText("The mask has changed: run again")
         else:
             self.label.setText(session.result.label if session.result else "Ready")
         self._warn_of_compiling(busy and compiling)
