@@ -21,10 +21,11 @@ _PICTURE_TOLERANCE, _TOLERANCE = 2.5e-2, 5e-3
 _QUIET_ITERATIONS = 2
 _SETTLED_CHANGE = 0.05
 # Widths on pictures, per spread of the data. They start narrower: their start is already close.
-_PICTURE_FIRST_WIDTH, _PICTURE_XI = 0.6, 0.05
+_PICTURE_FIRST_WIDTH, _PICTURE_XI = 0.5, 0.05
 # The automatic penalties. See `docs/solvers.md`.
 _RIDGE_SHARE, _MOST_RIDGE_SHARE, _MOST_ABSORBED = 0.6, 0.9, 0.6
-_SMOOTHING_SHARE, _MOST_EXTRA_SMOOTHING = 0.35, 30.0
+_SMOOTHING_SHARE, _MOST_EXTRA_SMOOTHING = 0.35, 12.0
+_MOST_EXCESS = 8.0
 _ANCHOR_GAIN = 20.0
 
 
@@ -135,7 +136,8 @@ class RelativeSchedule(Schedule):
         self._largest_move = 0.0
         self._quiet_iterations = 0
         self._width = math.inf
-        self._narrowing = self._settled = False
+        self._excess = 1.0  # of the width over the paper's
+        self._settled = False
         blind = settings.start in ("random", "paper")
         self._switch = _or(settings.switch_tolerance, 1e-2)
         self._least_squares = recipe.shape is not Shape.SQUARE and (
@@ -152,7 +154,7 @@ class RelativeSchedule(Schedule):
         floor = max(_EXACT * self._problem.spread, rounding)
         self.change = float(np.linalg.norm(moves)) / len(moves) ** 0.5 / max(self.noise, floor)
         self._settled |= self.change < max(_SETTLED_CHANGE, self.tolerance)
-        quiet = self.change < self.tolerance and not (self._narrowing or self._least_squares)
+        quiet = self.change < self.tolerance and self._excess < 1.2 and not self._least_squares
         self._quiet_iterations = self._quiet_iterations + 1 if quiet else 0
         self.converged = self._quiet_iterations >= _QUIET_ITERATIONS
         if self._norm_change <= self._switch * max(self._norm, floor):
@@ -169,7 +171,7 @@ class RelativeSchedule(Schedule):
             if self._recipe.shape is Shape.CORRENTROPY:  # wait for entries that are still moving
                 gradual = max(gradual, min(2 * self._largest_move, self._width))
         self._width = max(target, gradual)
-        self._narrowing = self._width > 1.2 * target
+        self._excess = self._width / max(target, 1e-15)
         return self._width
 
     def _automatic_prior(self, fit: Fit, loss: Loss) -> Prior:
@@ -188,8 +190,9 @@ class RelativeSchedule(Schedule):
             return replace(fit.prior, ridge=min(share, _MOST_RIDGE_SHARE) * level)
         # The smoother the factors prove to be, the more their smoothness is trusted.
         roughness = fit.prior.roughness(fit.factors) / (2 * fit.factors[0].shape[1])
-        extra = min(max(3 * level / max(roughness, 1e-30), 1), _MOST_EXTRA_SMOOTHING)
-        smoothing = _SMOOTHING_SHARE * level * extra
+        extra = min(max(2 * level / max(roughness, 1e-30), 1), _MOST_EXTRA_SMOOTHING)
+        # A wide kernel lets outliers in, which the errors' quartiles do not show.
+        smoothing = _SMOOTHING_SHARE * level * extra * min(self._excess, _MOST_EXCESS)
         anchor = min(_ANCHOR_GAIN * self._misfit(fit) / problem.spread**2, 1)
         return replace(fit.prior, smoothing=smoothing, anchor=anchor)
 

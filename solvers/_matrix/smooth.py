@@ -35,14 +35,22 @@ def _neighbours_are_alike(data: np.ndarray, observed: np.ndarray, rng: np.random
 def smoothed(values: np.ndarray, observed: np.ndarray, limit: float) -> Task[np.ndarray]:
     """A grey picture with its holes filled, and medians for pixels that are `limit` from them."""
     cleaned = yield from push_pull(values, observed.astype(values.dtype))
-    medians = np.empty_like(cleaned)
-    padded = np.pad(cleaned, 1, mode="reflect")
+    padded = np.pad(cleaned, 1, mode="edge")
+    cleaned = np.empty_like(cleaned)
     for run in runs(len(values), _STRIP_PIXELS // values.shape[1]):
-        median = median_of_nine(padded[run.start : run.stop + 2])
-        medians[run] = np.where(np.abs(values[run] - median) < limit, values[run], median)
-        yield 10 * PASS_COST * median.size
-    del cleaned, padded
-    return (yield from push_pull(medians, observed.astype(values.dtype)))
+        cleaned[run] = _without_specks(padded[run.start : run.stop + 2], limit)
+        yield 16 * PASS_COST * cleaned[run].size
+    del padded
+    return (yield from push_pull(cleaned, observed.astype(values.dtype)))
+
+
+def _without_specks(padded: np.ndarray, limit: float) -> np.ndarray:
+    """Thin lines stay, though a median would erase them: their whole row or column would be lost."""
+    pixels, median = padded[1:-1, 1:-1], median_of_nine(padded)
+    across = np.abs(np.diff(padded[1:-1], axis=1)) < limit
+    down = np.abs(np.diff(padded[:, 1:-1], axis=0)) < limit
+    in_line = (across[:, 1:] & across[:, :-1]) | (down[1:] & down[:-1])
+    return np.where(in_line | (np.abs(pixels - median) < limit), pixels, median)
 
 
 def median_of_nine(padded: np.ndarray) -> np.ndarray:
