@@ -1,6 +1,7 @@
 """Linear algebra on small matrices, where a call into BLAS would cost more than the work.
 
-Matrices are C-contiguous float32, with rows padded by zeros to a multiple of `PADDING`.
+Matrices are C-contiguous float32. They have a multiple of four rows, each padded by zeros to a
+multiple of `PADDING`; any columns after the last such multiple are ignored.
 """
 
 import numpy as np
@@ -36,15 +37,15 @@ def aligned_zeros(*shape: int) -> np.ndarray:
 
 
 @kernel
-def gram(rows: np.ndarray, start: int, stop: int, out: np.ndarray) -> None:
-    """`out = X Xᵀ` for `X = rows[:, start:stop]`, whose row count is a multiple of four."""
+def gram(rows: np.ndarray, out: np.ndarray) -> None:
+    """`out = rows @ rows.T`."""
     count, stride = rows.shape
     width = out.shape[1]
     zero = repeat(_ZERO)
     for i in range(0, count, 4):
         for j in range(0, i + 4, 4):
             first = second = third = fourth = (zero, zero, zero, zero)
-            for column in range(start, stop, LANES):
+            for column in range(0, stride - stride % PADDING, LANES):
                 a, b, c, d = load_four(rows, i * stride + column, stride)
                 others = load_four(rows, j * stride + column, stride)
                 first = multiply_add_four(a, others, first)
@@ -61,12 +62,12 @@ def gram(rows: np.ndarray, start: int, stop: int, out: np.ndarray) -> None:
 
 
 @kernel
-def product(left: np.ndarray, right: np.ndarray, start: int, stop: int, out: np.ndarray) -> None:
-    """`out[:, start:stop] = left @ right[:, start:stop]` for a square `left`, of 4n rows."""
+def product(left: np.ndarray, right: np.ndarray, out: np.ndarray) -> None:
+    """`out = left @ right`, for a square `left`."""
     count, width = left.shape
     stride = right.shape[1]
     zero = repeat(_ZERO)
-    for column in range(start, stop, 2 * LANES):
+    for column in range(0, stride - stride % PADDING, 2 * LANES):
         for i in range(0, count, 4):
             near = far = (zero, zero, zero, zero)
             for k in range(count):

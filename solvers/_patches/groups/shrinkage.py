@@ -22,7 +22,7 @@ class Shrinkage(NamedTuple):
     doubt: float = 0.0  # a patch's λ is multiplied by 1 + doubt * its unknown share
     linear: float = 0.0  # R = linear * N + square * N² + (1 - linear - square) * N³
     square: float = 3.0
-    stride: float = 0.0  # the excess is divided by Rᵢᵢ to this power, as in a Jacobi step
+    jacobi: float = 0.0  # the excess is divided by Rᵢᵢ to this power, as in a Jacobi step
 
 
 def workspace(count: int, length: int) -> tuple[np.ndarray, np.ndarray]:
@@ -52,7 +52,7 @@ def shrink(
     channels, rows, stride = planes.shape
     count, size = groups.shape[1], window.shape[0]
     patches, excess, operator = stacks[0], stacks[1], squares[0]
-    pitch, length = patches.shape[1], patches.shape[1] - 16
+    pitch = patches.shape[1]
     certainty = np.empty(count, np.float32)
     for group in range(len(groups)):
         # Differences from the reference are small, which spares float32 in the Gram matrix.
@@ -69,9 +69,9 @@ def shrink(
                     at += size
             for x in range(0, 16, LANES):
                 store(patches, at + x, repeat(np.float32(0)))
-        gram(patches, 0, length, squares[1])
+        gram(patches, squares[1])
         _excess_operator(squares, certainty, settings[0] + settings[1] * spreads[group], settings)
-        product(operator, patches, 0, length, excess)
+        product(operator, patches, excess)
         for member in range(count):
             if shares[group, member] < least_share:
                 continue
@@ -97,7 +97,7 @@ def _excess_operator(
 ) -> None:
     """From the Gram matrix in `squares[1]`, put R in `squares[0]`. R removes the mean too."""
     operator, first, second, scratch = squares[0], squares[1], squares[2], squares[3]
-    count, width = operator.shape
+    count = len(operator)
     total = np.float32(0)
     for i in range(count):
         total += certainty[i]
@@ -117,8 +117,8 @@ def _excess_operator(
             first[i, j] = (first[i, j] - row_means[j] + shift) * scale[j] * factor
         first[i, i] += _ONE
     invert(first, scratch)
-    product(first, first, 0, width, second)
-    product(first, second, 0, width, operator)
+    product(first, first, second)
+    product(first, second, operator)
     linear, square = settings[3], settings[4]
     cubic = _ONE - linear - square
     for i in range(count):

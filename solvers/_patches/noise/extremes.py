@@ -31,17 +31,22 @@ def suspicion(extreme: np.ndarray, opposite: np.ndarray, share: float, other: fl
         return extreme.astype(np.float32)
     least = 1 + np.log(_CHANCE / 40) / np.log(growth)
     counted = np.pad(extreme, 1)
-    places = np.flatnonzero(np.pad(extreme | opposite, 1))
-    width = counted.shape[1]
+    longest = _longest_paths(counted, np.pad(extreme | opposite, 1))
+    marks = np.array(counted, np.float32)
+    on_paths = np.flatnonzero(longest >= least)
+    _clear_lines(counted.ravel(), on_paths, _RING @ (counted.shape[1], 1), marks.ravel())
+    return marks[1:-1, 1:-1]
+
+
+def _longest_paths(counted: np.ndarray, passable: np.ndarray) -> np.ndarray:
+    """Flat. Both masks have an empty border."""
+    places, width = np.flatnonzero(passable), counted.shape[1]
     longest = np.zeros(counted.size, np.int32)
     by_column = places[np.argsort(places % width, kind="stable")]
     by_row_leftwards = places[np.argsort(places - 2 * (places % width), kind="stable")]
     for cone, order in zip(_CONES, (places, by_column, places, by_row_leftwards), strict=True):
         _lengthen(counted.ravel(), order, cone @ (width, 1), longest)
-    marks = np.array(counted, np.float32)
-    on_paths = np.flatnonzero(longest >= least)
-    _clear_lines(counted.ravel(), on_paths, _RING @ (width, 1), marks.ravel())
-    return marks[1:-1, 1:-1]
+    return longest
 
 
 @kernel

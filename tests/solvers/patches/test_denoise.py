@@ -1,0 +1,93 @@
+import numpy as np
+import pytest
+from PIL import Image, ImageDraw
+from scipy import ndimage
+
+import solvers
+from inpaint_app.core.steps import finish
+from solvers._patches.noise.estimate import estimate_noise
+from solvers._patches.picture.painting import Painting
+from tests.solvers.patches.pictures import noisy, nothing, photo, psnr, scratches, solve
+
+CAT, CAMERA = photo("chelsea", 80, 120), photo("camera", 60, 180)
+
+
+def estimate(picture):
+    return finish(estimate_noise(Painting(picture, ~nothing(picture))))
+
+
+def denoised(picture, **options):
+    return solve(picture, nothing(picture), denoise=True, **options)
+
+
+@pytest.mark.parametrize("picture", [CAT, CAMERA, photo("chelsea", 0, 0, 451)])
+@pytest.mark.parametrize(("sigma", "share"), [(0.01, 0.1), (0.04, 0.2), (0.03, 0.0)])
+def test_levels_are_estimated(picture, sigma, share):
+    noise = estimate(noisy(picture, sigma, share))
+    assert noise.luminance == pytest.approx(sigma, rel=0.3)
+    assert noise.shares.salt + noise.shares.pepper == pytest.approx(share, rel=0.25)
+
+
+@pytest.mark.parametrize(
+    ("picture", "damage", "least"),
+    [
+        (CAT, {"sigma": 0.04}, 34.0),
+        (CAT, {"sigma": 0.01, "salt_pepper": 0.1}, 39.0),
+        (CAT, {"sigma": 0.01, "salt_pepper": 0.1, "per_channel": True}, 40.0),
+        (CAT, {"sigma": 0.02, "impulses": 0.15}, 35.0),
+        (CAT, {"sigma": 0.01, "impulses": 0.1, "per_channel": True}, 38.0),
+        (CAT, {"salt_pepper": 0.6}, 31.0),
+        (CAMERA, {"sigma": 0.02, "salt_pepper": 0.2}, 32.0),
+        (CAMERA, {"sigma": 0.02, "impulses": 0.1}, 29.0),
+    ],
+)
+def test_noise_and_outliers_are_removed(picture, damage, least):
+    assert psnr(denoised(noisy(picture, **damage)), picture) > least
+
+
+@pytest.mark.parametrize("name", ["astronaut", "camera", "coffee", "gravel", "hubble_deep_field"])
+def test_a_clean_photo_is_left_alone(name):
+    picture = photo(name, 100, 100, 256)
+    assert psnr(denoised(picture), picture) > 45
+
+
+def test_stars_are_not_outliers():
+    random = np.random.default_rng(0)
+    stars = random.random((128, 128)) < 0.005
+    sky = noisy(np.full((128, 128, 3), 25), 0.01)
+    sky[stars] = random.choice([120, 200, 255], (stars.sum(), 1))
+    assert np.abs(denoised(sky) - sky)[stars].max() < 20
+
+
+def test_saturated_lines_and_areas_outlive_salt_and_pepper():
+    sheet = Image.fromarray(CAT.copy())
+    pen = ImageDraw.Draw(sheet)
+    pen.line((5, 20, 120, 60), "white")
+    pen.ellipse((30, 60, 80, 110), outline="black")
+    pen.rectangle((95, 90, 120, 120), "white")
+    picture = np.array(sheet)
+    drawn = (picture != CAT).any(axis=2)
+    error = np.abs(denoised(noisy(picture, salt_pepper=0.05)) - picture).max(axis=2)
+    assert (error[drawn] < 20).mean() > 0.95
+    assert error[~ndimage.binary_dilation(drawn, iterations=2)].max() < 60
+
+
+def test_weights_show_the_outliers():
+    picture, missing = noisy(CAT, 0.0, 0.1), scratches(CAT.shape)
+    result = solvers.complete(picture, ~missing, method="hq-patch", denoise=True, quality="fast")
+    struck, weights = (picture != CAT).any(axis=2), result.weights.mean(axis=2)
+    assert not weights[missing].any()
+    assert weights[struck & ~missing].mean() < 0.05
+    assert weights[~struck & ~missing].mean() > 0.95
+
+
+@pytest.mark.parametrize("scale", [np.uint16(257), np.float32(1 / 255), np.uint16(16)])
+def test_deep_and_float_pictures_are_denoised_alike(scale):
+    picture = noisy(CAT[:64, :64], 0.02, 0.1)
+    assert psnr(denoised(picture * scale) / scale, denoised(picture)) > 45
+
+
+def test_tiles_leave_no_seams():
+    picture = np.full((64, 1000), 128)
+    steps = np.square(np.diff(denoised(noisy(picture, 0.08)), axis=1)).mean(axis=0) ** 0.5
+    assert steps[8:-8].max() < 3.5 * np.median(steps)

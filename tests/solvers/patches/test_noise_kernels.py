@@ -1,0 +1,92 @@
+"""The kernels of denoising, each against a plain version."""
+
+from functools import cache
+from itertools import product
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose, assert_array_equal
+from scipy.fft import dctn, idctn
+from scipy.stats import multivariate_normal
+
+from solvers._patches.noise import extremes
+from solvers._patches.noise.posterior import BREADTH, residual_moments, weigh_rows
+from solvers._patches.noise.shares import Shares
+from solvers._patches.noise.wiener import wiener
+
+random = np.random.default_rng(0)
+
+
+def test_wiener_filter():
+    noisy, pilot = random.random((2, 14, 48), "f4")
+    taper = np.outer(*[np.kaiser(10, 2)[1:-1]] * 2)
+    sums = np.zeros((2, 14, 30))
+    for y, x in np.ndindex(7, 23):
+        window = np.s_[y : y + 8, x : x + 8]
+        power = dctn(pilot[window], norm="ortho") ** 2
+        gain = power / (power + 0.05)
+        gain[0, 0] = 1
+        weight = taper / (gain**2).sum()
+        sums[0][window] += weight * idctn(gain * dctn(noisy[window], norm="ortho"), norm="ortho")
+        sums[1][window] += weight
+    assert_allclose(wiener(noisy, pilot, 30, 0.05)[:, :30], sums[0] / sums[1], atol=1e-4)
+
+
+def test_residual_moments():
+    seen, predicted, weights = random.random((3, 3, 5, 16), "f4")
+    moments = np.empty((3, 5, 16), "f4")
+    residual_moments(seen, predicted, weights, moments)
+    error, weight = seen - predicted, weights.min(axis=0)
+    expected = [weight * error.mean(axis=0) ** 2, weight * error.var(axis=0, ddof=1), weight]
+    assert_allclose(moments, expected, atol=1e-6)
+
+
+@pytest.mark.parametrize("channels", [1, 3])
+@pytest.mark.parametrize("shares", [Shares(random=0.1), Shares(0.05, 0.02, 0.1, 0.01, 0.03, 0.04)])
+def test_weights_are_the_chance_of_being_no_outlier(channels, shares):
+    predicted = random.random((channels, 1, 16), "f4")
+    seen = predicted + 0.1 * random.standard_normal(predicted.shape, "f4")
+    suspects = random.integers(-1, 2, seen.shape).astype("f4")
+    moments = np.float32([0.02, 0.004, 10])[:, None, None].repeat(16, axis=2)
+    weights, blended = np.zeros_like(seen), predicted.copy()
+    given = (seen, np.ones((1, 16), "f4"), suspects, predicted, moments, 1e-3, np.float32(shares))
+    weigh_rows(*given, 0, 1, weights, blended)
+
+    own = 0.0004 + 1e-3
+    covariance, density = BREADTH * 0.002 + own * np.eye(channels), 3 / own**0.5
+    for x in range(16):
+        error, marks = (seen - predicted)[:, 0, x], suspects[:, 0, x]
+        extreme = np.choose(marks.astype(int) + 1, [shares.channel_pepper, 0, shares.channel_salt])
+        odds = shares.channel_random + density * extreme
+        whole = shares.salt * (marks == 1).all() + shares.pepper * (marks == -1).all()
+        total = shares.random + whole * density**channels + odds.prod()
+        belief, shift = np.zeros((2, channels))
+        for good in map(np.array, list(product([False, True], repeat=channels))[1:]):
+            among = covariance[good][:, good]
+            chance = multivariate_normal(cov=among).pdf(error[good]) * odds[~good].prod()
+            total, belief = total + chance, belief + chance * good
+            shift += chance * covariance[:, good] @ np.linalg.solve(among, error[good])
+        assert_allclose(weights[:, 0, x], belief / total, atol=2e-3)
+        assert_allclose((blended - predicted)[:, 0, x], shift / total, atol=1e-3)
+
+
+def test_longest_paths():
+    flags = np.pad(random.random((15, 15)) < 0.4, 1)
+
+    @cache
+    def length(y, x, steps):
+        return 1 + max(length(y + i, x + j, steps) for i, j in steps) if flags[y, x] else 0
+
+    expected = np.zeros(flags.shape, int)
+    for cone, (y, x) in product(extremes._CONES, np.argwhere(flags)):
+        both_ways = sum(length(y, x, tuple(map(tuple, way * cone))) for way in (1, -1))
+        expected[y, x] = max(expected[y, x], both_ways - 1)
+    assert_array_equal(extremes._longest_paths(flags, flags).reshape(flags.shape), expected)
+
+
+def test_a_line_is_cleared_but_not_a_bump_on_it_nor_a_loner():
+    white = np.zeros((20, 40), bool)
+    white[10, 5:35] = white[9, 20] = white[3, 3] = True
+    marks = extremes.suspicion(white, np.zeros_like(white), 0.03, 0.0)
+    assert not marks[10, 6:34].any()
+    assert 0 < marks[9, 20] < marks[3, 3] == 1
