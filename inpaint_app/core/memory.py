@@ -17,6 +17,9 @@ if TYPE_CHECKING:
     from inpaint_app.core.pipeline import RestoreSettings
 
 _PATCH_WORKSPACE = 400 * 2**20
+_PATCH_WORKSPACE_PER_SAMPLE = 200  # a small picture never fills the workspace
+_PATCH_BYTES_PER_SAMPLE = 8
+_TILE = 256
 _MATRIX_WORKSPACE = 150 * 2**20
 _MATRIX_BYTES_PER_SAMPLE = 36
 _ENCODING_COPIES = 3
@@ -27,12 +30,16 @@ _CGROUP = Path("/sys/fs/cgroup")
 _CGROUP_LIMITS = {"memory.max": "anon", "memory/memory.limit_in_bytes": "total_rss"}  # v2, v1
 
 
-def check_restore_fits(pixels: np.ndarray, settings: RestoreSettings) -> None:
-    """Refuse to restore `pixels` if the solver would run out of memory."""
+def check_restore_fits(
+    pixels: np.ndarray, settings: RestoreSettings, missing: np.ndarray | None = None
+) -> None:
+    """Refuse to restore `pixels` if the solver would run out of memory.
+
+    Without `missing`, the damage is taken to be slight.
+    """
     rows, columns = pixels.shape[:2]
-    require_memory(
-        restore_bytes(pixels, settings), f"restoring {columns}x{rows} pixels with {settings.solver}"
-    )
+    needed = _restore_bytes(pixels, settings, missing)
+    require_memory(needed, f"restoring {columns}x{rows} pixels with {settings.solver}")
 
 
 def check_detection_fits(pixels: np.ndarray) -> None:
@@ -48,13 +55,23 @@ def check_encoding_fits(pixels: np.ndarray) -> None:
     require_memory(_ENCODING_COPIES * pixels.nbytes, f"saving {columns}x{rows} pixels")
 
 
-def restore_bytes(pixels: np.ndarray, settings: RestoreSettings) -> int:
+def _restore_bytes(
+    pixels: np.ndarray, settings: RestoreSettings, missing: np.ndarray | None
+) -> int:
     """The memory that a restoration needs on top of the picture itself."""
     copy_and_masks = pixels.nbytes + 2 * pixels.shape[0] * pixels.shape[1]
     method = solvers.METHODS.get(settings.solver)
     if method is not None and method.has_rank:  # it holds the whole matrix, several times over
         return copy_and_masks + _MATRIX_WORKSPACE + _MATRIX_BYTES_PER_SAMPLE * pixels.size
-    return copy_and_masks + _PATCH_WORKSPACE + (4 * pixels.size if settings.denoise else 0)
+    share = 1.0 if settings.denoise else 0.0 if missing is None else _damaged_share(missing)
+    workspace = min(_PATCH_WORKSPACE, _PATCH_WORKSPACE_PER_SAMPLE * pixels.size)
+    return copy_and_masks + workspace + round(_PATCH_BYTES_PER_SAMPLE * share * pixels.size)
+
+
+def _damaged_share(missing: np.ndarray) -> float:
+    """Of the picture's tiles: the photo solver keeps an estimate only of those with damage."""
+    bands = [missing[top : top + _TILE].any(axis=0) for top in range(0, len(missing), _TILE)]
+    return float(np.logical_or.reduceat(bands, range(0, missing.shape[1], _TILE), axis=1).mean())
 
 
 def require_memory(needed: int, task: str) -> None:

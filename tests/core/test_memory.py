@@ -1,3 +1,5 @@
+import sys
+
 import numpy as np
 import pytest
 
@@ -15,7 +17,17 @@ def test_only_a_job_that_would_not_fit_is_refused(monkeypatch):
         memory.check_restore_fits(SCAN, RestoreSettings(solver="hq-asd"))
 
 
-@pytest.mark.skipif(memory.sys.platform != "linux", reason="control groups are Linux's")
+def test_the_photo_solver_needs_memory_for_the_damage_and_not_for_the_picture(monkeypatch):
+    monkeypatch.setattr(memory, "available_bytes", lambda: 800 * 2**20)
+    missing = np.zeros(SCAN.shape[:2], bool)
+    missing[100] = True
+    memory.check_restore_fits(SCAN, RestoreSettings(), missing)
+    missing[::100] = True
+    with pytest.raises(InpaintError, match="needs"):
+        memory.check_restore_fits(SCAN, RestoreSettings(), missing)
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="control groups are Linux's")
 def test_the_limit_of_a_container_counts(tmp_path, monkeypatch):
     monkeypatch.setattr(memory, "_CGROUP", tmp_path)
     (tmp_path / "memory.stat").write_text("anon 300\nfile 500\n")

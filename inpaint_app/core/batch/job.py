@@ -129,9 +129,9 @@ def _find_damage(pixels: np.ndarray, settings: DetectSettings) -> Steps[np.ndarr
 
 
 def _solve(pixels: np.ndarray, missing: np.ndarray, recipe: Recipe) -> Steps[np.ndarray]:
-    check_restore_fits(pixels, recipe.settings)
+    check_restore_fits(pixels, recipe.settings, missing)
     done = _DETECTION_SHARE if recipe.detect else 0.0
-    with closing(restore_steps(pixels, missing, recipe.settings)) as steps:
+    with closing(restore_steps(pixels, missing, recipe.settings, previews=False)) as steps:
         for progress in steps:
             pixels = progress.pixels
             yield done + (1 - done) * progress.step.progress
