@@ -1,0 +1,1 @@
+"""The photo solver beside its peers: `python -m benchmarks.photo`."""
