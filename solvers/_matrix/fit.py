@@ -33,6 +33,7 @@ class Fit:
         self.loss = Loss()
         self.prior = Prior(channels=channels)
         self.scaling = Scaling()
+        self.reach: float | None = None  # how far a sound entry may lie from the start, if known
         # Factors are replaced and never written to, because results hold on to them.
         self.factors: Factors = (np.empty(0), np.empty(0))
 

@@ -6,7 +6,7 @@ from solvers._matrix.descent import Descent
 from solvers._matrix.holdout import excerpt, hold_out
 from solvers._matrix.losses import Shape
 from solvers._matrix.problem import Problem
-from solvers._matrix.schedule import RelativeSchedule
+from solvers._matrix.relative_schedule import RelativeSchedule
 from solvers._matrix.settings import Recipe, Settings
 from solvers._matrix.start import balanced, first_factors, leading_factors, new_fit
 from solvers._matrix.steepest import sweep
@@ -31,7 +31,8 @@ def choose_rank(whole: Problem, rng: np.random.Generator) -> Task[int]:
     fit = yield from new_fit(problem, "f4" if problem.suits_single_precision else "f8")
     # A picture has a good start at any rank. Other data builds on the rung below, in small steps.
     ladder, patience = (_PICTURE_LADDER, 1) if problem.is_picture else (_LADDER, 2)
-    candidates, errors = [], []
+    candidates: list[int] = []
+    errors = []
     for rung in sorted({min(rung, largest) for rung in ladder}):
         if problem.is_picture or not candidates:
             start = "smooth" if problem.is_picture else "spectral"

@@ -1,56 +1,98 @@
 """A first guess at a picture, from the fact that neighbours are alike."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from solvers._matrix.tasks import PASS_COST, Task, runs
 
-_PAIRS = 2048
+_TRIPLES = 8192
+_LIKENESS = 0.52
+_PROBE_SIDE = 96
+_SPECKS_PER_MEDIAN = 0.11
 _STRIP_PIXELS = 2**17
 
 
 def looks_like_picture(data: np.ndarray, observed: np.ndarray, rng: np.random.Generator) -> bool:
-    """Whether entries are closer to their neighbours than to others, along both axes."""
-    return all(
-        _neighbours_are_alike(data.swapaxes(0, axis), observed.swapaxes(0, axis), rng)
-        for axis in (0, 1)
+    """Whether entries are closer to their neighbours than to others, along both axes.
+
+    An axis along which the data hardly varies, as a gradient has, does not count against it.
+    """
+    (least, flatness), (most, variation) = sorted(
+        _likeness(data.swapaxes(0, axis), observed.swapaxes(0, axis), rng) for axis in (0, 1)
     )
+    return least > _LIKENESS or (most > _LIKENESS and least > 0 and flatness < 0.3 * variation)
 
 
-def _neighbours_are_alike(data: np.ndarray, observed: np.ndarray, rng: np.random.Generator) -> bool:
+def _likeness(
+    data: np.ndarray, observed: np.ndarray, rng: np.random.Generator
+) -> tuple[float, float]:
+    """How surely a neighbour is nearer than a far entry of its row, and the usual far gap.
+
+    The first is ½ for shuffled columns, whatever the outliers, and 0 if there is no telling.
+    """
     height, width = data.shape
     if width < 8:
-        return False
-    rows, here, far = rng.integers(0, [[height], [width - 1], [width]], (3, _PAIRS))
-    gaps = []
-    for there in (here + 1, far):
-        known = observed[rows, here] & observed[rows, there] & (here != there)
-        if known.sum() < 32:
-            return False
-        halves = [data[rows, at][known].astype(np.float64) / 2 for at in (here, there)]
-        gap = np.sort(np.abs(halves[0] - halves[1]))
-        gaps.append(gap[: len(gap) * 3 // 5].mean())  # the larger gaps may be outliers
-    return bool(gaps[0] <= 0.7 * gaps[1])
+        return 0.0, 0.0
+    size = min(_TRIPLES, 2 * data.size)
+    rows, here, far = rng.integers(0, [[height], [width - 1], [width]], (3, size))
+    known = observed[rows, here] & observed[rows, here + 1] & observed[rows, far] & (far != here)
+    if known.sum() < 16:
+        return 0.0, 0.0
+    rows, here, far = rows[known], here[known], far[known]
+    own, beside, apart = (data[rows, at].astype(np.float64) / 2 for at in (here, here + 1, far))
+    near_gaps, far_gaps = np.abs(own - beside), np.abs(own - apart)
+    wins, losses = np.sum(near_gaps < far_gaps), np.sum(near_gaps > far_gaps)
+    doubt = 1.5 * (wins + losses) ** 0.5  # three standard errors
+    return float((wins + 1) / (wins + losses + 2 * doubt + 2)), float(np.median(far_gaps))
 
 
-def smoothed(values: np.ndarray, observed: np.ndarray, limit: float) -> Task[np.ndarray]:
-    """A grey picture with its holes filled, and medians for pixels that are `limit` from them."""
-    cleaned = yield from push_pull(values, observed.astype(values.dtype))
-    padded = np.pad(cleaned, 1, mode="edge")
-    cleaned = np.empty_like(cleaned)
-    for run in runs(len(values), _STRIP_PIXELS // values.shape[1]):
-        cleaned[run] = _without_specks(padded[run.start : run.stop + 2], limit)
-        yield 16 * PASS_COST * cleaned[run].size
-    del padded
-    return (yield from push_pull(cleaned, observed.astype(values.dtype)))
+def smoothed(
+    values: np.ndarray, observed: np.ndarray, spread: float
+) -> Task[tuple[np.ndarray, float]]:
+    """A grey picture without its holes and specks, and how far a sound pixel may lie from it."""
+    filled = yield from push_pull(values, observed.astype(values.dtype))
+    medians = yield from _in_strips(lambda padded, _: median_of_nine(padded), filled, 1)
+    probe = np.s_[:: len(values) // _PROBE_SIDE + 1, :: values.shape[1] // _PROBE_SIDE + 1]
+    specks = float(np.mean(np.abs(filled[probe] - medians[probe]) > spread / 2))
+    for _ in range(int(specks / _SPECKS_PER_MEDIAN)):  # dense specks form clumps that survive one
+        medians = yield from _in_strips(lambda padded, _: median_of_nine(padded), medians, 1)
+    reach = min(max(_contrast(medians, probe), 0.15 * spread), spread / 2)
+
+    def without_specks(padded: np.ndarray, run: slice) -> np.ndarray:
+        limit = 1.6 * reach
+        keep = (np.abs(filled[run] - medians[run]) < limit) | _in_line(padded, limit)
+        return np.where(keep, filled[run], medians[run])
+
+    cleaned = yield from _in_strips(without_specks, filled, 2)
+    return (yield from push_pull(cleaned, observed.astype(values.dtype))), reach
 
 
-def _without_specks(padded: np.ndarray, limit: float) -> np.ndarray:
-    """Thin lines stay, though a median would erase them: their whole row or column would be lost."""
-    pixels, median = padded[1:-1, 1:-1], median_of_nine(padded)
-    across = np.abs(np.diff(padded[1:-1], axis=1)) < limit
-    down = np.abs(np.diff(padded[:, 1:-1], axis=0)) < limit
-    in_line = (across[:, 1:] & across[:, :-1]) | (down[1:] & down[:-1])
-    return np.where(in_line | (np.abs(pixels - median) < limit), pixels, median)
+def _contrast(picture: np.ndarray, probe: tuple[slice, slice]) -> float:
+    """The height of the picture's strongest edges."""
+    down = picture[2:][probe] - picture[:-2][probe]
+    across = picture[:, 2:][probe] - picture[:, :-2][probe]
+    steps = np.sort(np.abs(np.concatenate([[0.0], down.ravel(), across.ravel()])))
+    return float(steps[int(0.995 * len(steps))])
+
+
+def _in_strips(
+    operation: Callable[[np.ndarray, slice], np.ndarray], picture: np.ndarray, border: int
+) -> Task[np.ndarray]:
+    """Apply a filter, which is given a strip with its border, and the strip's rows."""
+    padded, out = np.pad(picture, border, mode="edge"), np.empty_like(picture)
+    for run in runs(len(picture), _STRIP_PIXELS // picture.shape[1]):
+        out[run] = operation(padded[run.start : run.stop + 2 * border], run)
+        yield 16 * PASS_COST * out[run].size
+    return out
+
+
+def _in_line(padded: np.ndarray, limit: float) -> np.ndarray:
+    """Pixels amid five alike. A median would erase a thin line, and lock its whole row out."""
+    across = np.abs(np.diff(padded[2:-2], axis=1)) < limit
+    down = np.abs(np.diff(padded[:, 2:-2], axis=0)) < limit
+    across, down = across[:, 1:] & across[:, :-1], down[1:] & down[:-1]
+    return np.asarray((across[:, 2:] & across[:, :-2]) | (down[2:] & down[:-2]))
 
 
 def median_of_nine(padded: np.ndarray) -> np.ndarray:

@@ -15,9 +15,10 @@ from solvers._matrix.fit import Fit
 from solvers._matrix.losses import Loss, Shape
 from solvers._matrix.problem import pose
 from solvers._matrix.rank import choose_rank
-from solvers._matrix.schedule import PaperSchedule, RelativeSchedule, Schedule
+from solvers._matrix.relative_schedule import RelativeSchedule
+from solvers._matrix.schedule import PaperSchedule, Schedule
 from solvers._matrix.settings import Recipe, Settings
-from solvers._matrix.start import constant_factors, first_factors, new_fit
+from solvers._matrix.start import constant_factors, first_factors, grow_tiny_factors, new_fit
 from solvers._matrix.tasks import COST_BETWEEN_PAUSES, serial_blas
 from solvers._result import StopReason
 
@@ -71,6 +72,8 @@ class MatrixSolver:
         fit = yield from new_fit(problem, problem.precision if fine else "f4", settings.literal)
         factors = yield from first_factors(settings.start, problem, fit, rank, self._rng)
         yield from fit.start_at(factors)
+        if settings.start == "paper" and not settings.literal:
+            yield from grow_tiny_factors(fit)
         rules = PaperSchedule if settings.literal else RelativeSchedule
         schedule = rules(problem, recipe, settings, self._rng)
         descent = Descent(fit, recipe, schedule, settings.literal)

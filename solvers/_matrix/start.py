@@ -10,6 +10,7 @@ from solvers._matrix.losses import Loss, Shape
 from solvers._matrix.problem import Problem
 from solvers._matrix.scaling import LocalScaling
 from solvers._matrix.smooth import smoothed
+from solvers._matrix.steepest import sweep
 from solvers._matrix.tasks import PASS_COST, Task
 
 _EXTRA_DIRECTIONS = 8
@@ -30,8 +31,9 @@ def first_factors(
     rows, columns = problem.layout.shape
     fit.factors = constant_factors(problem, fit.values.dtype)
     if problem.is_picture:
-        yield from fill_holes(problem, fit)
+        reach = yield from fill_holes(problem, fit)
     if kind == "smooth":
+        fit.reach = reach
         fit.weights.fill(1)
         return (yield from leading_factors(fit, 1.0, rank, rng, rounds=1))
     if kind == "paper":
@@ -46,20 +48,33 @@ def first_factors(
     return (yield from leading_factors(fit, rows * columns / problem.layout.count, rank, rng))
 
 
-def fill_holes(problem: Problem, fit: Fit) -> Task[None]:
-    """Put a smooth fill in the holes of the values, and the cleaned picture, centred, in the error."""
+def grow_tiny_factors(fit: Fit) -> Task[None]:
+    """One least-squares step, as the authors take. Penalties would pin such factors at zero."""
+    yield from fit.reweigh(Loss())
+    factors = yield from sweep(fit)
+    yield from fit.start_at(balanced(factors, factors[0].shape[1]))
+
+
+def fill_holes(problem: Problem, fit: Fit) -> Task[float]:
+    """Put a smooth fill in the values' holes, and the cleaned, centred picture in the error.
+
+    Returns how far a sound pixel may lie from that picture.
+    """
     assert isinstance(problem.layout, DenseLayout)
     values, error, observed = (
         array.reshape(*problem.data_shape[:2], -1)
         for array in (fit.values, fit.error, problem.layout.observed)
     )
     known = np.ascontiguousarray(observed[..., 0])
+    reaches = []
     for channel in range(values.shape[2]):
-        picture = yield from smoothed(values[..., channel], known, 0.8 * problem.spread)
+        picture, reach = yield from smoothed(values[..., channel], known, problem.spread)
+        reaches.append(reach)
         np.copyto(values[..., channel], picture, where=~known)
         yield 2 * PASS_COST * picture.size
         np.subtract(picture, problem.centre, out=error[..., channel])
         yield 2 * PASS_COST * picture.size
+    return max(reaches)
 
 
 def constant_factors(problem: Problem, dtype: DTypeLike = np.float64) -> Factors:

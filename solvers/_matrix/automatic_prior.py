@@ -1,0 +1,52 @@
+"""Penalties set from the errors of the fit. Exact data gets none, and so is recovered exactly."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from solvers._matrix.fit import Fit
+from solvers._matrix.prior import Prior
+from solvers._matrix.problem import Problem
+
+_RIDGE_SHARE, _MOST_RIDGE_SHARE, _MOST_ABSORBED = 0.6, 0.9, 0.6
+_SMOOTHING_SHARE, _MOST_TRUST, _MOST_EXCESS = 0.35, 12.0, 8.0
+_ANCHOR_GAIN = 20.0
+
+
+def noise_norm(problem: Problem, noise: float) -> float:
+    """About the largest singular value of white noise on the observed entries."""
+    return noise * sum((problem.layout.count / length) ** 0.5 for length in problem.layout.shape)
+
+
+def matrix_prior(problem: Problem, fit: Fit, noise: float, level: float, settled: bool) -> Prior:
+    """A ridge that is a share of `level`: a large one where the noise rivals the signal."""
+    share = _RIDGE_SHARE * min(noise / problem.spread, 1)
+    rank = fit.factors[0].shape[1]
+    freedom = rank * (sum(problem.layout.shape) - rank) / problem.layout.count
+    # The fit absorbs part of the noise. Allowing for that too soon would stall a hard recovery.
+    if settled or freedom > 0.9:
+        share /= (1 - min(freedom, _MOST_ABSORBED)) ** 2
+    return replace(fit.prior, ridge=min(share, _MOST_RIDGE_SHARE) * level)
+
+
+def picture_prior(problem: Problem, fit: Fit, misfit: float, level: float, excess: float) -> Prior:
+    """Smoothing that is a share of `level`, and an anchor that follows the `misfit`.
+
+    A kernel in `excess` of its final width lets in outliers that `level` does not show.
+    """
+    # The smoother the factors prove to be, the more their smoothness is trusted.
+    roughness = fit.prior.roughness(fit.factors) / (2 * fit.factors[0].shape[1])
+    trust = min(max(2 * level / max(roughness, 1e-30), 1), _MOST_TRUST)
+    smoothing = _SMOOTHING_SHARE * level * trust * min(excess, _MOST_EXCESS)
+    # A picture that is not low-rank where it is seen will not be so in its holes.
+    anchor = min(_ANCHOR_GAIN * misfit / problem.spread**2, 1)
+    return replace(fit.prior, smoothing=smoothing, anchor=anchor)
+
+
+def misfit(fit: Fit, places: np.ndarray, noise: float) -> float:
+    """The covariance of neighbouring errors: detail that the rank cannot hold, unlike noise."""
+    here, beside = (
+        fit.error.take(at, mode="clip").clip(-3 * noise, 3 * noise)
+        for at in (places, places + fit.prior.channels)
+    )
+    return max(float(np.vdot(here, beside)) / len(places), 0.0)

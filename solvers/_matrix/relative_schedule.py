@@ -1,0 +1,98 @@
+"""The default rules. All are relative, so that the scale of the data does not matter."""
+
+import math
+
+import numpy as np
+
+from solvers._matrix.automatic_prior import matrix_prior, misfit, noise_norm, picture_prior
+from solvers._matrix.fit import Fit
+from solvers._matrix.layout import sample_range
+from solvers._matrix.losses import Loss, Shape, quartile_range
+from solvers._matrix.prior import Prior
+from solvers._matrix.problem import SAMPLE_SIZE, Problem
+from solvers._matrix.schedule import EXACT, Schedule, given_or
+from solvers._matrix.settings import Recipe, Settings
+
+_PICTURE_TOLERANCE, _TOLERANCE, _SWITCH_TOLERANCE = 2.5e-2, 5e-3, 1e-2
+_QUIET_ITERATIONS = 2
+_SETTLED_CHANGE = 0.05
+_PICTURE_XI = 0.05  # per spread; a flat background must not narrow the kernel for the subject
+
+
+class RelativeSchedule(Schedule):
+    def __init__(
+        self, problem: Problem, recipe: Recipe, settings: Settings, rng: np.random.Generator
+    ) -> None:
+        super().__init__(problem, recipe, settings, problem.layout.sample(SAMPLE_SIZE, rng))
+        default_tolerance = _PICTURE_TOLERANCE if problem.is_picture else _TOLERANCE
+        self.tolerance = given_or(settings.tolerance, default_tolerance)
+        # Holes are watched too, where they are stored: they settle last.
+        self._watched = sample_range(math.prod(problem.layout.entry_shape), 2 * SAMPLE_SIZE, rng)
+        self._seen = np.empty(0)
+        self._largest_move = 0.0
+        self._quiet_iterations = 0
+        self._settled = False
+        self._width = math.inf
+        self._excess = 1.0  # of the width over the paper's
+        self._reach: float | None = None
+        blind = settings.start in ("random", "paper")
+        self._switch = given_or(settings.switch_tolerance, _SWITCH_TOLERANCE)
+        self._least_squares = recipe.shape is not Shape.SQUARE and (
+            blind or settings.switch_tolerance is not None
+        )
+
+    def _judge(self, fit: Fit) -> None:
+        before, self._seen = self._seen, fit.error.take(self._watched)
+        if not len(before):
+            self._reach = fit.reach
+            return
+        moves = self._seen - before
+        self._largest_move = float(np.abs(moves).max())
+        rounding = 1000 * float(np.finfo(self._problem.precision).eps)
+        floor = max(EXACT * self._problem.spread, rounding)
+        self.change = float(np.linalg.norm(moves)) / len(moves) ** 0.5 / max(self.noise, floor)
+        self._settled |= self.change < max(_SETTLED_CHANGE, self.tolerance)
+        quiet = self.change < self.tolerance and self._excess < 1.2 and not self._least_squares
+        self._quiet_iterations = self._quiet_iterations + 1 if quiet else 0
+        self.converged = self._quiet_iterations >= _QUIET_ITERATIONS
+        if self._norm_change <= self._switch * max(self._norm, floor):
+            self._least_squares = False
+
+    def _adaptive_width(self) -> float:
+        """The paper's width, approached from above: a narrow kernel too early locks lines out."""
+        problem, first = self._problem, math.isinf(self._width)
+        xi = (_PICTURE_XI if problem.is_picture else EXACT) * problem.spread
+        target = self._papers_width(self._accepted_range(), xi)
+        gradual = given_or(self._reach, problem.spread) if first else self._next_narrower()
+        width = max(target, min(gradual, 10 * float(np.abs(self._errors).max())))
+        if self._reach is not None:
+            # Widening from a good start lets outliers in, which widen the quartiles in turn.
+            ceiling = self._reach * max(self._settings.eta / 2, 1) if first else self._width
+            width = max(min(width, ceiling), self._papers_width(0, xi))
+        self._width, self._excess = width, width / max(target, 1e-15)
+        return width
+
+    def _next_narrower(self) -> float:
+        narrower = self._recipe.narrowing * self._width
+        if self._recipe.shape is not Shape.CORRENTROPY:
+            return narrower
+        return max(narrower, min(2 * self._largest_move, self._width))  # waits for moving entries
+
+    def _accepted_range(self) -> float:
+        """The quartile range, less the effect of dense outliers where a good start shows them."""
+        if self._reach is None:
+            return self._range
+        accepted = self._errors[np.abs(self._errors) < 2 * min(self._width, self._reach)]
+        if not 0.33 < len(accepted) / len(self._errors) < 0.87:
+            return self._range
+        return min(self._range, 1.2 * quartile_range(accepted))
+
+    def _automatic_prior(self, fit: Fit, loss: Loss) -> Prior:
+        problem, noise = self._problem, self.noise
+        level = noise_norm(problem, noise)
+        if loss.shape in (Shape.ABSOLUTE, Shape.LOG_COSH):  # they give even ordinary errors little
+            level *= float(loss.weights(self._errors).mean())
+        if problem.is_picture:
+            unfitted = misfit(fit, self._places, noise)
+            return picture_prior(problem, fit, unfitted, level, self._excess)
+        return matrix_prior(problem, fit, noise, level, self._settled)
