@@ -89,7 +89,7 @@ _SHARED_OPTIONS = (
     Option(
         "literal",
         "As printed",
-        "Follow the paper to the letter: its start, its absolute thresholds, no penalties and no acceleration.",
+        "The paper to the letter: its start and absolute thresholds, no penalties, no momentum.",
         bool,
         False,
     ),
