@@ -113,15 +113,16 @@ def responses(user: User) -> Iterator[Figure]:
     session = user.session
 
     def preview() -> None:
-        marked = tuple(index[::5000] for index in probes)
+        changes: list[tuple] = []
+        session.runner.observe(lambda _: lambda progress: progress.changed, changes.extend)
         user.press("Run")
-        user.wait_until(lambda: session.scene.picture[marked].min() < 65535)
+        user.wait_until(lambda: changes)
+        QApplication.processEvents()
 
     def stop() -> None:
         user.press("Stop")
         user.wait_until(lambda: all(each.name != "worker" for each in threading.enumerate()))
 
-    probes = np.nonzero(session.mask)
     yield Figure("Run to the first preview", timed(preview), 200)
     later = perf_counter() + 0.5
     user.wait_until(lambda: perf_counter() > later)

@@ -180,9 +180,9 @@ class MaskLayer(_Layer):
             self._draw(painter, tile)
 
     def _render(self, marks: np.ndarray, tile: _Tile) -> QImage | None:
-        reduced = _any_in_blocks(marks, tile.step)
-        if not reduced.any():
+        if not marks.any():
             return None
+        reduced = _any_in_blocks(marks, tile.step)
         if self._repaired is None:
             return tinted(reduced, self.colour)
         fresh = _any_in_blocks(marks > self._repaired[tile.box.slices], tile.step)
