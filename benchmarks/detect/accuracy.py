@@ -1,4 +1,4 @@
-"""What the detector, the smart brush and missed edges gain. Each function yields rows of a table."""
+"""What the detector, the smart brush and missed edges gain. Each function yields a table."""
 
 from collections.abc import Iterator
 from pathlib import Path
@@ -89,7 +89,7 @@ def smart_brush(photos: list[np.ndarray]) -> Iterator[Row]:
 
 
 def missed_edges(photos: list[np.ndarray]) -> Iterator[Row]:
-    """The rough mask lies a pixel or two beside the scratch; the good one covers it and its halo."""
+    """The rough mask lies a pixel or two off the scratch; the good one covers its halo too."""
     for name, reach, shift in (("rough", 0, (2, 1)), ("good", 3, (0, 0))):
         gains, growths = [], []
         for index, (clean, width, rng) in enumerate(_crops(photos)):

@@ -20,7 +20,7 @@ from inpaint_app.core.detect.background import blurred
 from inpaint_app.core.detect.brush import odds_after
 from inpaint_app.core.detect.levels import MARGIN, Level, finest_level, halved
 from inpaint_app.core.detect.marks import measure_marks
-from inpaint_app.core.detect.survey import survey_steps
+from inpaint_app.core.detect.survey import Surveyed, survey_steps
 from inpaint_app.core.detect.suspects import Surroundings
 from inpaint_app.core.detect.sweep import Sweep
 from inpaint_app.core.detect.values import channel_mean
@@ -28,7 +28,7 @@ from inpaint_app.core.pixels import to_unit
 from inpaint_app.core.steps import finish
 
 Examples = tuple[np.ndarray, np.ndarray, np.ndarray]  # measures, truth and weights
-_PIXELS_PER_LEVEL = 1500  # of each kind
+_PIXELS_PER_LEVEL = 1200  # of each kind
 _PIXELS_PER_SWEEP = 400
 _SMEAR = 1.5  # damage that is left in also spoils the fill beside it
 
@@ -52,13 +52,23 @@ def pixel_examples(path: Path, rng: np.random.Generator) -> list[Examples]:
 
 
 def mark_examples(path: Path, rng: np.random.Generator) -> list[Examples]:
-    scan, examples = simulated_scan(path, rng, clean_share=0.3), []
+    scan = simulated_scan(path, rng, clean_share=0.25)
     surveyed = finish(survey_steps(scan.damaged, scan.levels))
-    for number, marks, measures in measure_marks([each.tones for each in surveyed]):
-        level = surveyed[number].level
+    damage = {level.factor: _damage(scan, level) for level, *_ in surveyed}
+    return judged_marks(surveyed, damage, rng)
+
+
+def judged_marks(
+    surveyed: list[Surveyed], damage: dict[int, np.ndarray], rng: np.random.Generator
+) -> list[Examples]:
+    # Real damage never looks as certain to the first classifier as the kind it was fitted on.
+    doubt, examples = rng.uniform(0.35, 1), []
+    for level, _, (rows, columns, heights, *_, odds) in surveyed:
+        odds[(damage[level.factor][rows, columns] / heights > 0.5) & (odds > 0)] *= doubt
+    for (level, *_), marks, measures in measure_marks(surveyed):
         rows, columns, heights, *_ = marks.members
         energy = marks.total(heights**2)
-        truth = marks.total(heights * _damage(scan, level)[rows, columns]) > 0.5 * energy
+        truth = marks.total(heights * damage[level.factor][rows, columns]) > 0.5 * energy
         examples.append((measures.astype(np.float32), truth, np.sqrt(energy) * level.factor))
     return examples
 
@@ -80,7 +90,7 @@ def sweep_examples(looks: tuple[str, ...], path: Path, rng: np.random.Generator)
 
 def _damage(scan: Scan, level: Level) -> np.ndarray:
     """What the marks added to a level's luma."""
-    added = np.atleast_3d(to_unit(scan.damaged) - to_unit(scan.clean)).mean(axis=2)
+    added = channel_mean(np.atleast_3d(to_unit(scan.damaged) - to_unit(scan.clean)))
     return np.pad(np.asarray(Image.fromarray(added).reduce(level.factor)), MARGIN)
 
 

@@ -40,7 +40,8 @@ def simulated_scan(path: Path, rng: np.random.Generator, clean_share: float) -> 
     pixels = developed(to_unit(np.asarray(photo)), rng)
     marks = spread(rng, 40, 3000) * pixels[..., 0].size / 1e6 / max(scale, 0.8) ** 2
     shares = rng.dirichlet([4, 0.5, 0.9]) * (rng.random() > clean_share)
-    dust, hairs, scratches = rng.poisson(marks * shares * (1, 0.4, 0.7))
+    stray_hairs = 0, spread(rng, 0.3, 6) * shares.any(), 0
+    dust, hairs, scratches = rng.poisson(marks * shares * (1, 0.3, 0.7) + stray_hairs)
     tone = str(rng.choice(["light", "dark", "both"], p=[0.45, 0.35, 0.2]))
     settings = FilmSettings(dust, hairs, scratches, tone, scale, seed=int(rng.integers(2**31)))
     damaged = pixels + _resampled(add_film_damage(pixels, settings).pixels - pixels, rng)
@@ -81,7 +82,7 @@ def _add_lettering(photo: Image.Image, rng: np.random.Generator, scale: float) -
         angle = rng.choice([0, 0, 90, rng.uniform(0, 360)]) + rng.normal(0, 4)
         ink = ink.rotate(angle, Image.Resampling.BICUBIC, expand=True).reduce(2)
         colour = np.clip(rng.choice([15, 240]) + rng.normal(0, 15, 3), 0, 255).astype(int)
-        photo.paste(tuple(colour), tuple(rng.integers(0, photo.size)), ink)
+        _paste_on_object(photo, ink, colour, rng)
 
 
 def _add_glints(photo: Image.Image, rng: np.random.Generator, scale: float) -> None:
@@ -104,15 +105,34 @@ def _add_glints(photo: Image.Image, rng: np.random.Generator, scale: float) -> N
         angle = rng.choice([0, 90, rng.uniform(0, 360)]) + rng.normal(0, 3)
         ink = ink.rotate(angle, Image.Resampling.BICUBIC, expand=True).reduce(2)
         colour = np.clip(rng.choice([20, 255, 255, 255]) + rng.normal(0, 20, 3), 0, 255).astype(int)
-        photo.paste(tuple(colour), tuple(rng.integers(0, photo.size)), ink)
+        _paste_on_object(photo, ink, colour, rng)
+
+
+def _paste_on_object(
+    photo: Image.Image, ink: Image.Image, colour: np.ndarray, rng: np.random.Generator
+) -> None:
+    """Real detail belongs to things, and seldom floats in the sky."""
+    coarse = np.asarray(photo.reduce(8).convert("L"), float)
+    chances = ndimage.gaussian_gradient_magnitude(coarse, 1).ravel() + 0.05
+    row, column = divmod(rng.choice(len(chances), p=chances / chances.sum()), coarse.shape[1])
+    photo.paste(tuple(colour), (8 * column - ink.width // 2, 8 * row - ink.height // 2), ink)
 
 
 def _resampled(marks: np.ndarray, rng: np.random.Generator) -> np.ndarray:
-    """A scanner's channels are a little out of register, and a reduced scan rings."""
+    """A scanner's channels are a little out of register, and a reduced scan rings.
+
+    Real dirt is also uneven from pixel to pixel, and has a faint glow.
+    """
+    shape = marks.shape[:2]
+    mottle = rng.uniform(0, 0.25) * rng.standard_normal((*shape, 1), "f4")
+    mottle = mottle + rng.uniform(0, 0.08) * rng.standard_normal(marks.shape, "f4")
+    marks *= np.minimum(1 + mottle, 1.15)
+    if rng.random() < 0.4:
+        marks += rng.uniform(0, 0.3) * (ndimage.uniform_filter(marks, (5, 5, 1)) - marks)
     if marks.shape[2] == 3 and rng.random() < 0.5:
-        for channel in (0, 2):
+        for channel in range(3):
             shifted = np.roll(marks[..., channel], rng.choice([-1, 1]), rng.integers(2))
-            marks[..., channel] += rng.uniform(0, 0.3) * (shifted - marks[..., channel])
+            marks[..., channel] += rng.uniform(-0.15, 0.3) * (shifted - marks[..., channel])
     if rng.random() < 0.5:
         marks += rng.uniform(0.2, 0.9) * (marks - ndimage.gaussian_filter(marks, (0.7, 0.7, 0)))
     return marks

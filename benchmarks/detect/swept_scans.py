@@ -32,9 +32,9 @@ def swept_scan(path: Path, rng: np.random.Generator) -> SweptScan:
     ink, swept = _drawn(kind, shape, width, radius, rng)
     softness = width * rng.uniform(0, 0.25) + rng.uniform(0, 0.5)
     cover = 1.0 * (ink > 0.5) if rng.random() < 0.3 else ndimage.gaussian_filter(ink, softness)
-    cover *= min(rng.uniform(0.35, 1.4), 1)
-    if kind == "crack" or rng.random() < 0.2:
-        cover = np.clip(cover * (1 + 0.25 * _noise(shape, rng.uniform(1, 6), rng)), 0, 1)
+    cover *= min(rng.uniform(0.15, 1.4), 1)
+    if kind == "crack" or rng.random() < 0.25:
+        cover = np.clip(cover * np.exp(0.35 * _noise(shape, spread(rng, 1, 15), rng)), 0, 1)
     colour = _colour(rng, clean.shape[2])
     damaged = clean
     if kind == "crack" and rng.random() < 0.35:  # the lifted edge casts a shadow

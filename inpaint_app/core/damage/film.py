@@ -59,6 +59,7 @@ class _Mark(NamedTuple):
     radius: np.ndarray
     opacity: np.ndarray
     tint: float  # how far its colour strays from white or black
+    fades: bool = True  # a hair is solid on any scan
 
 
 def add_film_damage(pixels: np.ndarray, settings: FilmSettings) -> FilmDamage:
@@ -90,7 +91,8 @@ def _scattered(
             origin, reach = rng.uniform(0, shape), scale * _spread(rng, 4, 25)
             light = rng.random() < {"both": 0.5, "light": 1, "dark": 0}[settings.tone]
         place = np.clip(origin + rng.normal(0, reach, 2), 0, shape)
-        yield place, light, mark._replace(opacity=mark.opacity * rng.uniform(0.3, 1) ** fading)
+        faded = rng.uniform(0.3, 1) ** (fading * mark.fades)
+        yield place, light, mark._replace(opacity=mark.opacity * faded)
 
 
 def _marks(settings: FilmSettings, rng: np.random.Generator) -> Iterator[_Mark]:
@@ -122,7 +124,7 @@ def _hair(rng: np.random.Generator) -> _Mark:
     path = _path(rng.uniform(0, 2 * np.pi) + np.cumsum(curl))
     radius = _spread(rng, 0.35, 1.2) * np.exp(0.15 * _wander(rng, points, 6))
     opacity = rng.uniform(0.6, 1.2) * (1 + rng.uniform(0, 0.2) * _wander(rng, points, 5))
-    return _Mark(path, radius, np.clip(opacity, 0, 1), 0.06)
+    return _Mark(path, radius, np.clip(opacity, 0, 1), 0.06, fades=False)
 
 
 def _scratch(rng: np.random.Generator, heading: float, length: float) -> _Mark:

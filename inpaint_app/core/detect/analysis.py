@@ -77,16 +77,19 @@ def analyse_steps(pixels: np.ndarray) -> Steps[Analysis]:
     survey = survey_steps(pixels, level_count(pixels.shape))
     surveyed = yield from relay(survey, lambda share: share * _SURVEY_SHARE)
     yield _SURVEY_SHARE
-    measured = measure_marks([each.tones for each in surveyed])
+    measured = []
+    for each in measure_marks(surveyed):
+        measured.append(each)
+        yield _SURVEY_SHARE
     odds = np.concatenate([classifier("marks").odds(measures) for *_, measures in measured])
     odds[odds <= _least_odds(100)] = -np.inf
     light = np.concatenate([np.full(marks.count, marks.light) for _, marks, _ in measured])
     claims, first = np.full(pixels.shape[:2], NO_MARK, np.int32), 0
-    for number, marks, _ in measured:
+    for at, marks, _ in measured:
         yield _SURVEY_SHARE
-        claim_pixels(claims, odds, first, marks, surveyed[number], surveyed[0])
+        claim_pixels(claims, odds, first, marks, at, surveyed[0])
         first += marks.count
-    del surveyed
+    del surveyed, measured
     rows, columns = np.nonzero(claims != NO_MARK)
     owners = claims[rows, columns]
     sizes = _sizes(rows, columns, owners, odds)

@@ -20,12 +20,13 @@ LOOKS = ("sweep-1", "sweep-2", "sweep-3")
 # The odds already weigh a missed pixel against a good one that is filled.
 _DAMAGE_ODDS = -0.5
 _SURE_ODDS = 1.0
+_LARGEST_RADIUS = 28  # a wider brush works on a reduced picture, to answer as quickly
 
 
 def damage_in_sweep_steps(pixels: np.ndarray, swept: Region, diameter: float) -> Steps[Region]:
     """The damage, with its halo, among the pixels that a brush of this diameter swept."""
     radius = max(diameter / 2, 2)
-    choose = partial(_damage, radius=radius)
+    choose = partial(damage_within, radius=radius)
     return (yield from choose_by_tiles(pixels, swept, 0, math.ceil(radius) + 10, choose))
 
 
@@ -36,7 +37,15 @@ def odds_after(sweep: Sweep, looks: tuple[str, ...]) -> np.ndarray | None:
     return odds
 
 
-def _damage(values: np.ndarray, swept: np.ndarray, radius: float) -> np.ndarray:
+def damage_within(values: np.ndarray, swept: np.ndarray, radius: float) -> np.ndarray:
+    if radius > _LARGEST_RADIUS:
+        rows, columns = swept.shape
+        even = np.pad(values, ((0, rows % 2), (0, columns % 2), (0, 0)), "edge")
+        halved = (even[::2, ::2] + even[::2, 1::2] + even[1::2, ::2] + even[1::2, 1::2]) / 4
+        found = damage_within(halved, swept[::2, ::2], radius / 2)
+        return found.repeat(2, axis=0).repeat(2, axis=1)[:rows, :columns] & swept
+    if not swept.any():
+        return swept
     odds = np.full(swept.shape, -np.inf, np.float32)
     odds[swept] = odds_after(Sweep(values, swept, radius), LOOKS)
     return linked(odds > _DAMAGE_ODDS, odds > _SURE_ODDS)

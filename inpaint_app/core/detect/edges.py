@@ -6,16 +6,16 @@ from functools import partial
 import numpy as np
 from scipy import ndimage
 
-from inpaint_app.core.detect.background import background, blurred, linked
+from inpaint_app.core.detect.background import background, linked
+from inpaint_app.core.detect.brush import damage_within
 from inpaint_app.core.detect.tiles import choose_by_tiles
-from inpaint_app.core.detect.values import channel_mean, channel_norm
+from inpaint_app.core.detect.values import channel_norm
 from inpaint_app.core.editing.region import Region
 from inpaint_app.core.steps import Steps
 
 _ROUNDS = 3
 _LEAST_SPREAD = 0.012
 _OUTLIER = 4.0  # spreads
-_LIKE_THE_DAMAGE = 2.0  # spreads, for a pixel that strays the way the masked ones beside it do
 
 
 def missed_edges_steps(pixels: np.ndarray, mask: np.ndarray) -> Steps[Region]:
@@ -26,20 +26,22 @@ def missed_edges_steps(pixels: np.ndarray, mask: np.ndarray) -> Steps[Region]:
 
 
 def _rim(values: np.ndarray, mask: np.ndarray, reach: int) -> np.ndarray:
+    """More of what the mask covers, and whatever else strays, like a dark crack's bright lip."""
     distances = ndimage.distance_transform_edt(~mask)
-    beyond = distances > reach
-    if not beyond.any():
-        return np.zeros_like(mask)
-    trust = beyond.astype(np.float32)
+    band = distances <= reach
+    half_width = np.quantile(ndimage.distance_transform_edt(mask)[mask], 0.9)
+    damage = damage_within(values, band, reach + min(half_width, 3 * reach))
+    if not band.all():
+        damage |= band & (_strays(values, distances, reach) > _OUTLIER)
+    return linked(damage, mask) & ~mask
+
+
+def _strays(values: np.ndarray, distances: np.ndarray, reach: int) -> np.ndarray:
+    """How far each pixel lies from what is beyond the band, in spreads."""
+    beyond = trust = (distances > reach).astype(np.float32)
     for _ in range(_ROUNDS):
         errors, spread = background(values, trust, reach / 2)
-        spread += _LEAST_SPREAD
-        strays = channel_norm(errors) / spread
+        strays = channel_norm(errors) / (spread + _LEAST_SPREAD)
         # The half-quadratic step: pixels of the band that fit come to be trusted too.
-        trust = np.where(beyond, 1, np.exp(-(strays**2) / 2) * (distances > 1)).astype(np.float32)
-    damage = blurred(errors * mask[..., None], reach / 2)
-    damage /= blurred(mask.astype(np.float32), reach / 2)[..., None] + 1e-3
-    strength = channel_norm(damage)
-    alike = channel_mean(errors * damage) / (strength + 1e-6) > _LIKE_THE_DAMAGE * spread
-    outliers = (strays > _OUTLIER) | (alike & (strength > spread))
-    return linked(outliers & ~beyond, mask) & ~mask
+        trust = np.maximum(beyond, np.exp(-(strays**2) / 2) * (distances > 1))
+    return strays

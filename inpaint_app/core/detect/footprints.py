@@ -49,9 +49,8 @@ def _claim(
         for y in range(max(top - reach, 0), min(top + factor + reach, owners.shape[0])):
             for x in range(max(left - reach, 0), min(left + factor + reach, owners.shape[1])):
                 rise = (luma[y + MARGIN, x + MARGIN] - backgrounds[member]) * np.sign(height)
-                away = max(top - y, y - top - factor + 1, 0) + max(
-                    left - x, x - left - factor + 1, 0
-                )
+                away = max(top - y, y - top - factor + 1, 0)
+                away += max(left - x, x - left - factor + 1, 0)
                 if away > reach:
                     covered = rise > max(halos[member], _BODY_SHARE * abs(height))
                 else:

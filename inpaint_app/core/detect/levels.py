@@ -1,4 +1,4 @@
-"""A scan at halving resolutions, so that damage of any width is a few pixels wide in one of them."""
+"""A scan at halving resolutions, so that any damage is a few pixels wide in one of them."""
 
 from __future__ import annotations
 

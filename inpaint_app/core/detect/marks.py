@@ -6,11 +6,14 @@ rigging and distant lights crowd together, and touch detail that is plainly real
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+
 import numpy as np
 from scipy import ndimage
 from scipy.special import expit
 
-from inpaint_app.core.detect.levels import MARGIN, Level
+from inpaint_app.core.detect.levels import MARGIN
+from inpaint_app.core.detect.survey import Surveyed
 from inpaint_app.core.detect.suspects import Suspects
 
 _LEAST_ODDS = -1.5
@@ -22,9 +25,10 @@ _SPREAD_CELL = 64
 class Marks:
     """The marks of one tone in one level. `owners` gives the mark of each of the `members`."""
 
-    def __init__(self, suspects: Suspects, light: bool, level: Level) -> None:
-        self.light, self._factor = light, level.factor
-        self._shape = shape = level.shape
+    def __init__(
+        self, suspects: Suspects, light: bool, factor: int, shape: tuple[int, int]
+    ) -> None:
+        self.light, self._factor, self._shape = light, factor, shape
         self._suspects = suspects.chosen((suspects.heights > 0) == light)
         self.members = self._suspects.chosen(self._suspects.odds > _LEAST_ODDS)
         rows, columns = self.members.rows - MARGIN, self.members.columns - MARGIN
@@ -56,6 +60,7 @@ class Marks:
         finer, coarser = levels[max(number - 1, 0)], levels[min(number + 1, len(levels) - 1)]
         columns = [
             *self._form(),
+            *(np.log(self._mean(np.abs(each)) + 0.002) for each in self.members.relief.T),
             *self._real_detail(self),
             *self._real_detail(opposite),
             *self._seen_in(finer),
@@ -183,15 +188,17 @@ class Marks:
 
     def _lens_sharpness(self) -> float:
         """That of the strong detail that was judged to be real."""
-        _, _, heights, sharpness, odds = self._suspects
+        _, _, heights, sharpness, _, odds = self._suspects
         weights = heights**2 * expit(-odds)
         return ((weights * sharpness).sum() + 0.1) / (weights.sum() + 0.2)
 
 
-def measure_marks(levels: list[tuple[Marks, Marks]]) -> list[tuple[int, Marks, np.ndarray]]:
-    """Each level's number with each of its two tones' marks, and the evidence on those."""
-    return [
-        (number, marks, marks.evidence(tones[1 - tone], [level[tone] for level in levels]))
-        for number, tones in enumerate(levels)
-        for tone, marks in enumerate(tones)
-    ]
+def measure_marks(surveyed: list[Surveyed]) -> Iterator[tuple[Surveyed, Marks, np.ndarray]]:
+    """Each level with the marks of each of its two tones, and the evidence on those."""
+    light, dark = (
+        [Marks(suspects, tone, level.factor, level.shape) for level, _, suspects in surveyed]
+        for tone in (True, False)
+    )
+    for same, opposite in ((light, dark), (dark, light)):
+        for at, marks, others in zip(surveyed, same, opposite, strict=True):
+            yield at, marks, marks.evidence(others, same)

@@ -28,6 +28,7 @@ class Suspects(NamedTuple):
     columns: np.ndarray
     heights: np.ndarray  # the residuals: above 0 for light pixels
     sharpness: np.ndarray  # the curvature over the height: 2 for a line one pixel wide
+    relief: np.ndarray  # the roughness, and the median's slope at each distance
     odds: np.ndarray  # the logarithm of the odds that the pixel is damage
 
     def chosen(self, which: np.ndarray) -> Suspects:
@@ -83,14 +84,17 @@ class Surroundings:
             for y, x in ((0, 1), (1, 0))
         ]
         sharpness = np.clip(np.maximum(*(curvatures / heights)), 0, 3)
-        return Suspects(rows, columns, heights, sharpness, odds)
+        cells = (rows - MARGIN) // CELL, (columns - MARGIN) // CELL
+        relief = np.column_stack([each[cells] for each in (self.roughness, *self._means[4::5])])
+        return Suspects(rows, columns, heights, sharpness, relief.astype(np.float16), odds)
 
 
 @kernel
 def _sum_cells(
     luma: np.ndarray, residual: np.ndarray, first: int, last: int, cells: np.ndarray
 ) -> None:
-    """The means of: the residual's root, its light and its dark part, curvature, and slope."""
+    """The means of: the residual's root, its light and its dark part, curvature, and the
+    slope of the median."""
     width = cells.shape[2] * CELL
     sums = np.empty((len(cells), width), np.float32)
     for cell_row in range(first, last):
@@ -104,7 +108,11 @@ def _sum_cells(
                 sums[2, x] += max(-heights[x], np.float32(0))
             for x in range(width):
                 sums[3, x] += abs(up[x] + down[x] + line[x] + line[x + 2] - 4 * line[x + 1])
-                sums[4, x] += abs(up[x] - down[x]) + abs(line[x] - line[x + 2])
+            above, below = residual[row - 1, MARGIN:], residual[row + 1, MARGIN:]
+            beside = residual[row, MARGIN - 1 :]
+            for x in range(width):
+                sums[4, x] += abs(up[x] - above[x] - down[x] + below[x])
+                sums[4, x] += abs(line[x] - beside[x] - line[x + 2] + beside[x + 2])
         for kind in range(len(cells)):
             for cell in range(cells.shape[2]):
                 total = np.float32(0)
