@@ -24,9 +24,14 @@ def matrix_prior(problem: Problem, fit: Fit, noise: float, level: float, settled
     rank = fit.factors[0].shape[1]
     freedom = rank * (sum(problem.layout.shape) - rank) / problem.layout.count
     # The fit absorbs part of the noise. Allowing for that too soon would stall a hard recovery.
-    if settled or freedom > 0.9:
-        share /= (1 - min(freedom, _MOST_ABSORBED)) ** 2
-    return replace(fit.prior, ridge=min(share, _MOST_RIDGE_SHARE) * level)
+    allowance = 1 / (1 - min(freedom, _MOST_ABSORBED)) if settled or freedom > 0.9 else 1
+    ridge = min(share * allowance**2, _MOST_RIDGE_SHARE) * level
+    # Strong factors need no more than a Gaussian prior gives: the noise's variance over theirs,
+    # which is what they show plus what the entries of an average line leave in doubt.
+    lines, noise_variance = sum(problem.layout.shape), allowance * noise**2
+    shown = fit.prior.scatter(fit.factors) / (rank * lines)
+    doubt = noise_variance / (ridge + shown * 2 * problem.layout.count / lines + 1e-30)
+    return replace(fit.prior, ridge=min(ridge, 1.3 * noise_variance / (shown + doubt + 1e-30)))
 
 
 def picture_prior(problem: Problem, fit: Fit, misfit: float, level: float, excess: float) -> Prior:

@@ -29,9 +29,11 @@ class Prior:
 
     def cost(self, factors: Factors) -> float:
         total = self.smoothing / 4 * self.roughness(factors) if self.smoothing else 0.0
-        if self.ridge:
-            total += self.ridge * sum(_square(factors[k] - self.centres[k]) for k in (0, 1))
-        return total
+        return total + self.ridge * self.scatter(factors) if self.ridge else total
+
+    def scatter(self, factors: Factors) -> float:
+        """‖U − Ū‖² + ‖V − V̄‖²."""
+        return sum(_square(factors[side] - self.centres[side]) for side in (0, 1))
 
     def roughness(self, factors: Factors) -> float:
         """‖ΔU‖² + ‖ΔV‖²."""

@@ -75,6 +75,7 @@ def pose(
 ) -> Problem:
     """Lay out validated data. `picture` says whether neighbours are alike; None finds out."""
     data_shape, given_sparse = data.shape, observed is None
+    (probing,) = rng.spawn(1)  # apart, so that dense and sparse input go on to draw alike
     if observed is None and (picture or data.nnz >= _DENSE_SHARE * data.shape[0] * data.shape[1]):
         observed = np.zeros(data.shape, bool)
         observed[data.tocoo().coords] = True
@@ -85,7 +86,7 @@ def pose(
     else:
         channels = np.atleast_3d(data)
         if picture is None:
-            picture = looks_like_picture(channels[..., channels.shape[2] // 2], observed, rng)
+            picture = looks_like_picture(channels[..., channels.shape[2] // 2], observed, probing)
         source = data.reshape(len(data), -1)
         layout = DenseLayout(np.stack([observed] * channels.shape[2], -1).reshape(source.shape))
         if not picture and layout.count < _DENSE_SHARE * source.size:

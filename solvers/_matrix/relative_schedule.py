@@ -1,6 +1,7 @@
 """The default rules. All are relative, so that the scale of the data does not matter."""
 
 import math
+from collections import deque
 
 import numpy as np
 
@@ -15,6 +16,7 @@ from solvers._matrix.settings import Recipe, Settings
 
 _PICTURE_TOLERANCE, _TOLERANCE, _SWITCH_TOLERANCE = 2.5e-2, 5e-3, 1e-2
 _QUIET_ITERATIONS = 2
+_MOST_PERSISTENCE = 30.0
 _SETTLED_CHANGE = 0.05
 _PICTURE_XI = 0.05  # per spread; a flat background must not narrow the kernel for the subject
 
@@ -32,6 +34,8 @@ class RelativeSchedule(Schedule):
         self._largest_move = 0.0
         self._quiet_iterations = 0
         self._settled = False
+        self._noises: deque[float] = deque(maxlen=8)
+        self._persistence = 1.0
         self._width = math.inf
         self._excess = 1.0  # of the width over the paper's
         self._reach: float | None = None
@@ -51,6 +55,7 @@ class RelativeSchedule(Schedule):
         rounding = 1000 * float(np.finfo(self._problem.precision).eps)
         floor = max(EXACT * self._problem.spread, rounding)
         self.change = float(np.linalg.norm(moves)) / len(moves) ** 0.5 / max(self.noise, floor)
+        self.change /= self._persistence**0.5  # a poor model is not worth a fine fit
         self._settled |= self.change < max(_SETTLED_CHANGE, self.tolerance)
         quiet = self.change < self.tolerance and self._excess < 1.2 and not self._least_squares
         self._quiet_iterations = self._quiet_iterations + 1 if quiet else 0
@@ -82,10 +87,19 @@ class RelativeSchedule(Schedule):
         """The quartile range, less the effect of dense outliers where a good start shows them."""
         if self._reach is None:
             return self._range
-        accepted = self._errors[np.abs(self._errors) < 2 * min(self._width, self._reach)]
+        usual_width = self._width * 2 / min(max(self._settings.eta, 1e-3), 2)
+        accepted = self._errors[np.abs(self._errors) < 2 * min(usual_width, self._reach)]
         if not 0.33 < len(accepted) / len(self._errors) < 0.87:
             return self._range
         return min(self._range, 1.2 * quartile_range(accepted))
+
+    def _lasting(self, unfitted: float) -> float:
+        """Misfit counts for ever more while the residual stays put: no more steps will cure it."""
+        self._noises.append(self.noise)
+        stalled = len(self._noises) == self._noises.maxlen and self.noise > 0.9 * self._noises[0]
+        if stalled and unfitted > 0.05 * self.noise**2:
+            self._persistence = min(1.5 * self._persistence, _MOST_PERSISTENCE)
+        return self._persistence * unfitted
 
     def _automatic_prior(self, fit: Fit, loss: Loss) -> Prior:
         problem, noise = self._problem, self.noise
@@ -93,6 +107,6 @@ class RelativeSchedule(Schedule):
         if loss.shape in (Shape.ABSOLUTE, Shape.LOG_COSH):  # they give even ordinary errors little
             level *= float(loss.weights(self._errors).mean())
         if problem.is_picture:
-            unfitted = misfit(fit, self._places, noise)
+            unfitted = self._lasting(misfit(fit, self._places, noise))
             return picture_prior(problem, fit, unfitted, level, self._excess)
         return matrix_prior(problem, fit, noise, level, self._settled)

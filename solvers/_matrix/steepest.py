@@ -47,7 +47,8 @@ def line_search(
     slope = np.vecdot(downhill, direction)
     if shared:
         slope, curvature = np.full_like(slope, slope.sum()), curvature.sum()
-    return np.divide(slope, curvature, out=np.zeros_like(slope), where=curvature > 1e-35)
+    usable = (curvature > 1e-35) & np.isfinite(slope)
+    return np.divide(slope, curvature, out=np.zeros_like(slope), where=usable)
 
 
 def _take_change_from_error(fit: Fit, sizes: np.ndarray) -> Task[None]:

@@ -1,0 +1,139 @@
+"""The paper's mathematics: its gradients, its line search, and Propositions 1 to 4."""
+
+import numpy as np
+import pytest
+
+from solvers import complete, iterate
+from solvers._matrix.fit import with_side
+from solvers._matrix.losses import Loss, Shape
+from solvers._matrix.steepest import line_search, negative_gradient
+from tests.solvers.matrix.problems import BARE, correntropy_cost, finish, fit_of, picture, small
+
+layouts = pytest.mark.parametrize("layout", ["dense", "sparse"])
+sides = pytest.mark.parametrize("side", [0, 1])
+
+
+@layouts
+@sides
+@pytest.mark.parametrize("penalties", [{}, {"ridge": 0.7, "smoothing": 2.0}])
+def test_the_gradient_is_that_of_the_correntropy_cost(layout, side, penalties):
+    case = small()
+    fit = fit_of(case, layout, **penalties)
+    direction = np.random.default_rng(2).standard_normal(fit.factors[side].shape)
+
+    def cost(size):
+        left, right = with_side(fit.factors, side, fit.factors[side] + size * direction)
+        return correntropy_cost(case, left @ right.T, 2.0) + fit.prior.cost((left, right)) / 2
+
+    slope = -np.vdot(finish(negative_gradient(fit, side)), direction)
+    assert slope == pytest.approx((cost(1e-5) - cost(-1e-5)) / 2e-5, rel=1e-6)
+
+
+@layouts
+@sides
+@pytest.mark.parametrize("shared", [True, False])
+def test_the_line_search_finds_the_least_weighted_cost(layout, side, shared):
+    fit = fit_of(small(), layout, ridge=0.3)
+    start, downhill = fit.factors, finish(negative_gradient(fit, side))
+    direction = downhill * [1, 2, 3]
+    sizes = finish(line_search(fit, side, downhill, direction, shared=shared))
+
+    def cost(sizes):
+        return finish(fit.move_to(with_side(start, side, start[side] + sizes[:, None] * direction)))
+
+    nudge = 0.01 * sizes * (1 if shared else np.random.default_rng(3).standard_normal(len(sizes)))
+    assert cost(sizes) < cost(sizes + nudge) == pytest.approx(cost(sizes - nudge), rel=1e-10)
+
+
+@pytest.mark.parametrize(
+    ("shape", "loss"),
+    [
+        (Shape.SQUARE, lambda e: e**2 / 2),
+        (Shape.CORRENTROPY, lambda e: 0.25 * (1 - np.exp(-2 * e**2))),
+        (Shape.ABSOLUTE, lambda e: np.where(abs(e) < 0.5, e**2 / 2, 0.5 * abs(e))),
+        (Shape.LOG_COSH, lambda e: 0.25 * np.log(np.cosh(2 * e))),
+    ],
+)
+def test_a_weight_is_the_slope_of_its_loss_over_the_error(shape, loss):
+    errors = np.array([-2, -0.3, 0.01, 0.7, 1.5])
+    slopes = (loss(errors + 1e-6) - loss(errors - 1e-6)) / 2e-6
+    np.testing.assert_allclose(Loss(shape, 0.5).weights(errors) * errors, slopes, rtol=1e-5)
+
+
+@pytest.mark.parametrize("case", [small(), picture()], ids=["matrix", "picture"])
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"method": "hq-pf"},
+        {"method": "hq-asd"},
+        {"method": "hq-asd", "scaled": False},
+        {"method": "hq-asd", "literal": True, "switch_tolerance": 1e9},
+        {"method": "ciht"},
+    ],
+    ids=str,
+)
+def test_propositions_1_and_3_the_cost_never_rises_at_a_fixed_width(case, options):
+    fixed = {"rank": 3, "kernel_width": 0.3, "max_iterations": 30, "tolerance": 0, **BARE}
+    run = iterate(case.data, case.observed, **fixed, **options)
+    costs = np.array([correntropy_cost(case, step.matrix, 0.3) for step in run])
+    assert np.diff(costs).max() <= 1e-6 * costs[0]  # single precision's rounding
+    assert costs[-1] < costs[0]
+
+
+@pytest.mark.parametrize("method", ["hq-pf", "hq-asd"])
+def test_propositions_1_and_3_the_cost_never_rises_as_the_width_falls(method):
+    case = picture()
+    steps = list(iterate(case.data, case.observed, method=method, rank=12, **BARE))
+    widths = [step.history[-1].kernel_width for step in steps]
+    costs = [correntropy_cost(case, s.matrix, w) for s, w in zip(steps, widths, strict=True)]
+    assert np.diff(widths).max() <= 0 < widths[0] - widths[-1]
+    assert np.diff(costs).max() <= 1e-6 * costs[0]
+
+
+@pytest.mark.parametrize("literal", [False, True])
+@pytest.mark.parametrize(
+    ("limit", "options"),
+    [
+        ("pf", {"method": "hq-pf"}),
+        ("scaled-asd", {"method": "hq-asd"}),
+        ("asd", {"method": "hq-asd", "scaled": False}),
+    ],
+)
+def test_propositions_2_and_4_a_wide_kernel_is_least_squares(limit, options, literal):
+    _, values, observed = small()
+    common = {"rank": 3, "max_iterations": 6, "tolerance": 0, "literal": literal}
+    switch = {"switch_tolerance": 1e9} if literal else {}
+    wide = complete(values, observed, kernel_width=1e8, **common, **options, **switch)
+    assert wide.history[-1].kernel_width == pytest.approx(1e8)
+    expected = complete(values, observed, method=limit, **common).matrix
+    np.testing.assert_allclose(wide.matrix, expected, atol=1e-4)
+
+
+def test_a_literal_step_is_algorithm_2():
+    _, values, observed = small()
+    run = iterate(values, observed, rank=3, literal=True, switch_tolerance=1e4, max_iterations=2)
+    first, second = run
+    u, v = first.factors
+    error = values - u @ v
+    width = max(2 * np.subtract(*np.quantile(error[observed], [0.75, 0.25])), 0.01)
+    weight = np.exp(-0.5 * (error / width) ** 2) * observed
+    for _ in range(2):  # the step along V is the step along U of the transposed problem
+        downhill = (weight * (values - u @ v)) @ v.T
+        direction = downhill @ np.linalg.inv(v @ v.T)
+        u = u + direction * np.vdot(downhill, direction) / np.sum(weight * (direction @ v) ** 2)
+        u, v, weight, values = v.T, u.T, weight.T, values.T
+    assert [step.kernel_width for step in second.history] == [None, pytest.approx(width)]
+    np.testing.assert_allclose(second.matrix, u @ v, atol=1e-7)
+
+
+@pytest.mark.parametrize("method", ["hq-pf", "hq-asd"])
+def test_the_literal_algorithms_switch_and_stop_by_the_residual_norm(method):
+    case = small()
+    limits = {"switch_tolerance": 1e-2, "tolerance": 1e-4}
+    steps = list(iterate(case.data, case.observed, method=method, rank=3, literal=True, **limits))
+    norms = [np.linalg.norm((case.data - step.matrix)[case.observed]) for step in steps]
+    changes = np.abs(np.diff(norms, prepend=np.inf))
+    squares = sum(step.kernel_width is None for step in steps[-1].history)
+    assert changes[squares - 1] < 1e-2 <= changes[: squares - 1].min()
+    assert changes[-1] < 1e-4 <= changes[squares:-1].min()
+    assert case.nmse(steps[-1].matrix) < 1e-3
