@@ -97,7 +97,8 @@ def _records(lines: list[str], layout: _Layout) -> Iterator[tuple[int, str, str,
     heading = lines[layout.first_line - 1] if layout.first_line else None
     for number, line in enumerate(lines[layout.first_line :], layout.first_line + 1):
         cells = _cells(line, layout.separator)
-        if not any(cells) or line.startswith("#") or line == heading:
+        is_comment = line.startswith("#") and len(cells) != layout.width
+        if not any(cells) or is_comment or line == heading:
             continue
         if len(cells) <= max(layout.columns) or any(cells[layout.width :]):
             raise ValueError(f"line {number} has {len(cells)} columns, not {layout.width}")
