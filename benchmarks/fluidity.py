@@ -4,7 +4,6 @@ Exits with 1 if a figure misses its target. QT_QPA_PLATFORM=offscreen runs it wi
 """
 
 import argparse
-import csv
 import os
 import sys
 import tempfile
@@ -21,6 +20,7 @@ from PySide6.QtCore import QRectF, Qt, QTimer
 from PySide6.QtGui import QImage, QPainter
 from PySide6.QtWidgets import QApplication, QFileDialog
 
+from benchmarks.tables import report
 from inpaint_app.core.editing.selections import stroke
 from inpaint_app.core.files import Picture, read_picture, write_mask, write_picture
 from inpaint_app.core.samples import SAMPLES
@@ -30,7 +30,6 @@ from tests.gui.user import User
 
 SHAPE = 4000, 6000
 FRAME_TARGET, STALL_TARGET = 16, 100
-OUTPUT = Path("benchmark-results/fluidity.csv")
 
 
 class Figure(NamedTuple):
@@ -168,7 +167,6 @@ def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--quick", action="store_true", help="three scratches, and no PNG export")
     quick = parser.parse_args().quick
-    figures = []
     with tempfile.TemporaryDirectory() as name:
         os.environ["INPAINT_HOME"] = name
         write_scan(Path(name), 3 if quick else 20)
@@ -177,15 +175,12 @@ def main() -> int:
         user.window.show()
         user.window.begin(None)
         user.settle()
-        for figure in measure(user, Path(name), ["tif", "jpg"] + ([] if quick else ["png"])):
-            figures.append(figure)
-            target = f"(target {figure.target})" if figure.target else ""
-            print(f"{figure.name:36}{figure.milliseconds:8.1f} ms  {target}", flush=True)
+        figures = list(measure(user, Path(name), ["tif", "jpg"] + ([] if quick else ["png"])))
         with patch.object(user.window.projects, "may_leave"):
             user.window.close()
-    OUTPUT.parent.mkdir(exist_ok=True)
-    with OUTPUT.open("w", newline="") as file:
-        csv.writer(file).writerows([Figure._fields, *figures])
+    report(
+        "fluidity", ({"figure": name, "ms": ms, "target": most or ""} for name, ms, most in figures)
+    )
     return any(figure.target and figure.milliseconds > figure.target for figure in figures)
 
 

@@ -122,7 +122,7 @@ class Runner(QObject):
     def _solve(
         self, problem: Problem, observers: list[tuple[Measure, Receive]]
     ) -> Generator[_Report | None, None, None]:
-        check_restore_fits(problem.source, problem.settings)
+        check_restore_fits(problem.source, problem.settings, problem.missing)
         if problem.settings.solver == DEFAULT_SOLVER:
             yield from self.warm_up.wait_steps()
         source = problem.source

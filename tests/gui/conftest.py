@@ -63,7 +63,7 @@ def new_window(qtbot, theme, home, dialogs):
 
     yield create
     for window in windows:
-        dialogs.answers[:] = ["Discard"]
+        window.projects.may_leave = lambda _: True
         window.close()
         window.deleteLater()
     QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)

@@ -59,14 +59,14 @@ def test_a_recent_file_opens_in_the_next_window(user, scan, new_window):
     assert later.session.document.picture_path == scan
 
 
-@pytest.mark.parametrize("content", [b"", b"text", b"\x89PNG\r\n\x1a\n", b"PK\x03\x04", None])
-def test_a_bad_file_is_a_message_and_the_work_stays(marker, dialogs, tmp_path, content):
+def test_a_bad_file_is_a_message_and_the_work_stays(marker, dialogs, tmp_path):
     mask = marker.session.mask.copy()
-    if content is not None:
-        (tmp_path / "bad.png").write_bytes(content)
-    marker.open(tmp_path / "bad.png")
-    assert len(dialogs.messages) == 1 and "bad.png" in dialogs.messages[0]
-    assert np.array_equal(marker.session.mask, mask) and marker.session.next_undo
+    for content in (None, b"", b"text", b"\x89PNG\r\n\x1a\n", b"PK\x03\x04"):
+        if content is not None:
+            (tmp_path / "bad.png").write_bytes(content)
+        marker.open(tmp_path / "bad.png")
+        assert "bad.png" in dialogs.messages.pop() and not dialogs.messages
+        assert np.array_equal(marker.session.mask, mask) and marker.session.next_undo
 
 
 def test_what_reading_changed_is_a_notice(user, tmp_path):
@@ -156,6 +156,16 @@ def test_closing_waits_until_the_work_is_really_saved(marker, dialogs, tmp_path)
         marker.settle()
         assert marker.window.isVisible() == stays
     assert np.array_equal(read_project(tmp_path / "work.inpaint").mask, marker.session.mask)
+
+
+def test_closing_says_whether_the_work_is_exported(marker, dialogs, tmp_path):
+    dialogs.answers.append("Export as it is")
+    dialogs.paths.append(tmp_path / "out.png")
+    marker.press("Export picture")
+    marker.window.close()
+    marker.click((50, 50))
+    marker.window.close()
+    assert "is exported" in dialogs.messages[1] and "not saved" in dialogs.messages[2]
 
 
 def test_opening_asks_about_unsaved_work(marker, dialogs):

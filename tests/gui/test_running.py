@@ -139,7 +139,9 @@ def test_opening_during_a_run_shows_nothing_more_of_it(running, dialogs, tmp_pat
     assert running.seen((60, 30)) == (128, 128, 128)
 
 
-def test_a_solvers_error_is_a_message(restorer, dialogs):
+def test_a_run_that_cannot_be_done_says_why(restorer, dialogs):
+    restorer.run()
+    assert "Nothing is marked" in labels(restorer.window) and restorer.session.result is None
     restorer.press("Invert")
     restorer.run()
     restorer.press("Clear")
@@ -151,11 +153,6 @@ def test_a_solvers_error_is_a_message(restorer, dialogs):
         "covers the whole picture" in dialogs.messages[0] and "rank" in dialogs.messages[1].lower()
     )
     assert restorer.session.mask.any() and restorer.find("Run").isEnabled()
-
-
-def test_a_run_with_nothing_marked_says_so(restorer):
-    restorer.run()
-    assert "Nothing is marked" in labels(restorer.window) and restorer.session.result is None
 
 
 def test_a_result_is_not_taken_for_that_of_a_changed_mask(restorer, dialogs):

@@ -59,12 +59,13 @@ def test_the_brush_and_the_eraser(painter, zooms):
         assert np.array_equal(painter.session.mask, bar(40, 110, 80, 10))
 
 
-@pytest.mark.parametrize("tool", ["Brush", "Smart"])
-def test_the_right_button_erases(painter, tool):
+def test_the_right_button_erases(painter):
     painter.drag((40, 80), (110, 80))
-    painter.pick(tool)
-    painter.click((60, 80), button=Qt.MouseButton.RightButton)
-    assert np.array_equal(painter.session.mask, bar(40, 110, 80, 10) & ~disc(60, 80, 10))
+    for tool in ("Brush", "Smart"):
+        painter.pick(tool)
+        painter.click((60, 80), button=Qt.MouseButton.RightButton)
+        assert np.array_equal(painter.session.mask, bar(40, 110, 80, 10) & ~disc(60, 80, 10))
+        painter.key("Ctrl+Z")
 
 
 def test_shift_draws_straight_lines(painter, zooms):

@@ -126,7 +126,6 @@ def test_damaged_settings_give_the_defaults(home, new_window):
 
 
 def test_markup_in_a_notice_stays_text(user):
-    user.open(grey())
     user.session.notify("<img src=x>.png")
     shown = [label for label in user.window.findChildren(QLabel) if "<img" in label.text()]
     assert [label.textFormat() for label in shown] == [Qt.TextFormat.PlainText]

@@ -1,5 +1,6 @@
 """Pictures and masks for other programs, and masks from them."""
 
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
@@ -19,7 +20,7 @@ from inpaint_app.core.files import (
     write_picture,
 )
 from inpaint_app.gui.file_dialogs import PICTURE_FILTERS, choose_open, choose_save
-from inpaint_app.gui.job_queue import JobQueue
+from inpaint_app.gui.filing.projects import Projects
 from inpaint_app.gui.messages import ask, sentence
 from inpaint_app.gui.qimages import display_image
 from inpaint_app.gui.session import Session
@@ -30,9 +31,10 @@ _EXPORT_FILTERS = f"{_LOSSLESS_FILTERS};;JPEG (*.jpg *.jpeg *.jpe *.jfif);;WebP 
 
 
 class Exchange(QObject):
-    def __init__(self, session: Session, writer: JobQueue, window: QWidget) -> None:
+    def __init__(self, session: Session, projects: Projects, window: QWidget) -> None:
         super().__init__(window)
-        self._session, self._writer, self._window = session, writer, window
+        self._session, self._projects, self._window = session, projects, window
+        self._writer = projects.writer
 
     def export_picture(self) -> None:
         session = self._session
@@ -76,9 +78,12 @@ class Exchange(QObject):
     def _export_to(self, path: Path) -> None:
         session = self._session
         job = partial(_write, session.document.picture, session.finished_pixels, path)
-        self._writer.add(job, partial(self._on_exported, path))
+        self._writer.add(job, partial(self._on_exported, path, self._projects.export_begun()))
 
-    def _on_exported(self, path: Path, notices: tuple[str, ...]) -> None:
+    def _on_exported(
+        self, path: Path, record: Callable[[], None], notices: tuple[str, ...]
+    ) -> None:
+        record()
         text = f"Exported {path.name}."
         self._session.say(text)
         self._session.notify(" ".join([text, *map(sentence, notices)]))

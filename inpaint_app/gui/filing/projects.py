@@ -36,7 +36,7 @@ class Projects(QObject):
     def __init__(self, session: Session, window: QWidget) -> None:
         super().__init__(window)
         self._session, self._window = session, window
-        self._revision = self._saved_revision = 0
+        self._revision = self._saved_revision = self._exported_revision = 0
         self._adopted: Callable[[], object] | None = None
         self._reader = Worker(self)
         self._reader.finished.connect(self._on_read)
@@ -59,6 +59,10 @@ class Projects(QObject):
     def mark_unsaved(self) -> None:
         self._revision += 1
         self.state_changed.emit()
+
+    def export_begun(self) -> Callable[[], None]:
+        """Returns what to call once the picture, as it is now, has been written."""
+        return partial(setattr, self, "_exported_revision", self._revision)
 
     def choose_and_open(self) -> None:
         if path := choose_open(self._window, "Open a picture or a project", _OPEN_FILTERS):
@@ -108,10 +112,14 @@ class Projects(QObject):
         if not self.unsaved:
             return True
         question = f"Your work on {self._session.name} is not saved as a project."
-        answer = ask(self._window, question, _SAVE, _DISCARD)
+        drop = _DISCARD
+        if self._exported_revision == self._revision:
+            question = "The picture is exported. Save a project too, to go on with it later?"
+            drop = "Don’t save"
+        answer = ask(self._window, question, _SAVE, drop)
         if answer == _SAVE:
             self.save(retry)
-        return answer == _DISCARD
+        return answer == drop
 
     def _on_read(self, document: Document) -> None:
         self._adopt(document, self._adopted)

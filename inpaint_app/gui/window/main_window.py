@@ -47,7 +47,7 @@ class MainWindow(QMainWindow):
         self.setContextMenuPolicy(Qt.ContextMenuPolicy.NoContextMenu)
         self.session = session = Session(self)
         self.projects = Projects(session, self)
-        self.exchange = Exchange(session, self.projects.writer, self)
+        self.exchange = Exchange(session, self.projects, self)
         self.autosave = Autosave(session, self.projects, self)
         self.healer = Healer(session)
         self.canvas = Canvas(session)
