@@ -29,6 +29,6 @@ class Descent:
         left, right = (new + momentum * (new - old) for new, old in zip(swept, before, strict=True))
         self._streak += 1
         if not (yield from fit.move_to((left, right))) <= cost and momentum:
-            self._streak = 0
+            self._streak, schedule.restarted = 0, True
             yield from fit.move_to(swept)
         schedule.observe(fit)

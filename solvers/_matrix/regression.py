@@ -8,7 +8,7 @@ from solvers._matrix.losses import Shape
 from solvers._matrix.tasks import PASS_COST, Task, each, runs
 
 _BATCH_COST = 1e8
-_LEAST_BATCH_COST = 4e6  # smaller batches do not repay the trip to another thread
+_LEAST_BATCH_COST = 2e7  # smaller batches do not repay the trip to another thread
 
 
 def regression_steps(fit: Fit, side: int, rounds: int, *, afresh: bool = False) -> Task[np.ndarray]:

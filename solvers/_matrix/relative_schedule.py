@@ -57,7 +57,10 @@ class RelativeSchedule(Schedule):
         self.change = float(np.linalg.norm(moves)) / len(moves) ** 0.5 / max(self.noise, floor)
         self.change /= self._persistence**0.5  # a poor model is not worth a fine fit
         self._settled |= self.change < max(_SETTLED_CHANGE, self.tolerance)
-        quiet = self.change < self.tolerance and self._excess < 1.2 and not self._least_squares
+        # Having lost its momentum, a picture may still be filling a hole by small, steady changes.
+        creeps = self._problem.is_picture and self.restarted and self._persistence == 1
+        is_small = self.change < self.tolerance / (2.5 if creeps else 1)
+        quiet = is_small and self._excess < 1.2 and not self._least_squares
         self._quiet_iterations = self._quiet_iterations + 1 if quiet else 0
         self.converged = self._quiet_iterations >= _QUIET_ITERATIONS
         if self._norm_change <= self._switch * max(self._norm, floor):

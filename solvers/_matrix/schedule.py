@@ -31,6 +31,7 @@ class Schedule(ABC):
         self._norm_change = math.inf
         self._least_squares = True
         self.converged = False
+        self.restarted = False  # whether the momentum has ever been withdrawn
         self.change = math.inf  # of the last iteration, in the terms of the tolerance
         self.tolerance = 0.0
 

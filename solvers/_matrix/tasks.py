@@ -30,7 +30,8 @@ def each(
     collect: Callable[[Output], Any],
 ) -> Task[None]:
     """Run `work` on all cores and hand its outputs to `collect` in order. `cost` is per item."""
-    apply = parallel_map if cost * len(items) >= _LEAST_PARALLEL_COST else map
+    worth_threads = min(5 * cost, cost * len(items)) >= _LEAST_PARALLEL_COST
+    apply = parallel_map if worth_threads else map
     batch = core_count() * max(1, int(COST_BETWEEN_PAUSES / 8 / max(cost, 1)))
     for first in range(0, len(items), batch):
         for output in apply(work, items[first : first + batch]):
