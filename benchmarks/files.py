@@ -5,7 +5,6 @@ python -m benchmarks.files [--quick]
 
 import argparse
 import io
-import json
 import subprocess
 import sys
 import tempfile
@@ -14,14 +13,13 @@ from pathlib import Path
 from time import perf_counter
 
 import numpy as np
-import psutil
 from PIL import Image, ImageDraw
 from skimage import data
 
+from benchmarks.processes import RESTORE, cost_of
+from benchmarks.tables import report
 from inpaint_app.core.files import Picture, encode_picture, write_mask, write_picture
 
-RESULTS = Path("benchmark-results")
-RESTORE = [sys.executable, "-m", "inpaint_app", "restore", "--overwrite"]
 PILLOW_CONVERTS = """
 import pathlib, sys
 from PIL import Image
@@ -80,22 +78,7 @@ def large_scan(folder: Path, suffix: str, size: tuple[int, int]) -> dict[str, fl
     source, output = folder / f"scan{suffix}", folder / f"restored{suffix}"
     write_picture(Picture(scan), source)
     write_mask(np.asarray(mask), folder / "mask.png", overwrite=True)
-    start = perf_counter()
-    peak = peak_bytes([*RESTORE, source, "--mask", folder / "mask.png", "-o", output])
-    return {"seconds": round(perf_counter() - start, 1), "peak MiB": round(peak / 2**20)}
-
-
-def peak_bytes(command: list) -> int:
-    """Sampled, since a child's own high-water mark starts from its parent's."""
-    process, peak = psutil.Popen(command, stdout=subprocess.DEVNULL), 0
-    while True:
-        peak = max(peak, process.memory_info().rss)
-        try:
-            if process.wait(0.005):
-                raise SystemExit("the restore failed")
-            return peak
-        except psutil.TimeoutExpired:
-            continue
+    return cost_of([*RESTORE, source, "--mask", folder / "mask.png", "-o", output]).columns()
 
 
 def main() -> None:
@@ -106,10 +89,7 @@ def main() -> None:
         results = {"12 small files": small_files(Path(scratch)), "writing PNG": png_writing()}
         for suffix in (".tif", ".png"):
             results[f"{size[0]}x{size[1]} {suffix}"] = large_scan(Path(scratch), suffix, size)
-    RESULTS.mkdir(exist_ok=True)
-    (RESULTS / "files.json").write_text(json.dumps(results, indent=2))
-    for name, figures in results.items():
-        print(f"{name}: " + ", ".join(f"{label} {value}" for label, value in figures.items()))
+    report("files", ({"case": name, **figures} for name, figures in results.items()))
 
 
 if __name__ == "__main__":
