@@ -93,8 +93,11 @@ class Runner(QObject):
         problem, latest = self._problem, self._latest
         if problem and latest:
             self._worker.cancel()
-            # The thread may be in the middle of one more step.
-            self._publish(problem, latest.pixels.copy(), ", stopped early")
+            # The thread may write one more step. On a scan, waiting for it is faster than a copy.
+            ended = self._worker.wait(min(latest.pixels.nbytes / 1e9, 0.1))
+            self._publish(
+                problem, latest.pixels if ended else latest.pixels.copy(), ", stopped early"
+            )
         elif problem:
             self._session.say("Stopped.")
         self.abandon()
