@@ -30,5 +30,5 @@ def sweep(fit: Fit, literal: bool) -> Task[Factors]:
 
 
 def bmfc(*problem: Any, beta: float | None, **options: Any) -> MatrixSolver:
-    recipe = Recipe(sweep, Shape.LOG_COSH, narrowing=0.7)
+    recipe = Recipe(sweep, Shape.LOG_COSH, narrowing=0.7, grows_tiny_factors=False)
     return MatrixSolver(recipe, *problem, kernel_width=1 / beta if beta else None, **options)

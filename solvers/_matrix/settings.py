@@ -16,6 +16,7 @@ class Recipe:
     sweep: Callable[[Fit, bool], Task[Factors]]
     shape: Shape
     narrowing: float = 0.85  # the loss's width keeps at least this share in each iteration
+    grows_tiny_factors: bool = True  # unaided, from the paper's start
     paper_switch: float = 1e-2  # the paper's ε₁ and ε₂, for literal runs
     paper_tolerance: float = 1e-3
 

@@ -72,7 +72,7 @@ class MatrixSolver:
         fit = yield from new_fit(problem, problem.precision if fine else "f4", settings.literal)
         factors = yield from first_factors(settings.start, problem, fit, rank, self._rng)
         yield from fit.start_at(factors)
-        if settings.start == "paper" and not settings.literal:
+        if settings.start == "paper" and not (settings.literal and recipe.grows_tiny_factors):
             yield from grow_tiny_factors(fit)
         rules = PaperSchedule if settings.literal else RelativeSchedule
         schedule = rules(problem, recipe, settings, self._rng)

@@ -29,6 +29,13 @@ def test_robust_methods_and_no_others_ignore_outliers(method):
     assert (result.weights[outliers].max() < 0.1) == METHODS[method].robust
 
 
+def test_the_literal_rules_lead_from_the_papers_start_to_the_matrix(method):
+    for seed in range(3):
+        case = small(seed)
+        result = complete(case.data, case.observed, method=method, rank=3, literal=True, seed=seed)
+        assert case.nmse(result.matrix) < 0.05
+
+
 def test_the_parts_of_a_result_agree(method):
     case = small()
     result = complete(case.data[:, :40], case.observed[:, :40], method=method, rank=3)
