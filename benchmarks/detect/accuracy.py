@@ -8,6 +8,7 @@ from scipy import ndimage
 
 from benchmarks.detect.plain import plain_mask
 from benchmarks.detect.sweeps import KINDS, SWEEP_WIDTHS, scratched
+from benchmarks.tables import Row
 from inpaint_app.core.box import Box
 from inpaint_app.core.damage.film import FilmSettings, add_film_damage
 from inpaint_app.core.detect import DetectSettings
@@ -21,7 +22,6 @@ from inpaint_app.core.pipeline import RestoreSettings, restore
 from inpaint_app.core.pixels import to_unit
 from inpaint_app.core.steps import finish
 
-Row = dict[str, str | float]
 _CROP = 192
 
 

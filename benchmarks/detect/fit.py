@@ -1,4 +1,4 @@
-"""Fits the two classifiers of Find damage on simulated scans of clean photos.
+"""Fits the classifiers of Find damage and the smart brush on simulated scans of clean photos.
 
     python -m benchmarks.detect.fit FOLDER
 
@@ -7,6 +7,7 @@ Run it after any change to what is measured. It rewrites inpaint_app/core/detect
 
 import argparse
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -17,10 +18,10 @@ from benchmarks.detect.perceptron import fit
 from benchmarks.detect.scans import Scan, photos_in, simulated_scan
 from benchmarks.detect.swept_scans import swept_scan
 from inpaint_app.core.detect.background import blurred
-from inpaint_app.core.detect.brush import odds_after
+from inpaint_app.core.detect.brush import LOOKS, odds_after
 from inpaint_app.core.detect.levels import MARGIN, Level, finest_level, halved
 from inpaint_app.core.detect.marks import measure_marks
-from inpaint_app.core.detect.survey import Surveyed, survey_steps
+from inpaint_app.core.detect.survey import survey_steps
 from inpaint_app.core.detect.suspects import Surroundings
 from inpaint_app.core.detect.sweep import Sweep
 from inpaint_app.core.detect.values import channel_mean
@@ -30,13 +31,16 @@ from inpaint_app.core.steps import finish
 Examples = tuple[np.ndarray, np.ndarray, np.ndarray]  # measures, truth and weights
 _PIXELS_PER_LEVEL = 1200  # of each kind
 _PIXELS_PER_SWEEP = 400
+# Real damage never looks as certain to the first classifier as the kind it was fitted on.
+_DOUBT = 0.35, 1
 _SMEAR = 1.5  # damage that is left in also spoils the fill beside it
 
 
 def pixel_examples(path: Path, rng: np.random.Generator) -> list[Examples]:
     scan, examples = simulated_scan(path, rng, clean_share=0.05), []
+    level = finest_level(scan.damaged)
     for number in range(scan.levels):
-        level: Level = halved(level) if number else finest_level(scan.damaged)  # noqa: F821
+        level = halved(level) if number else level
         surroundings = Surroundings(level)
         rows, columns = surroundings.suspects(slice(0, level.shape[0]))
         heights = level.residual[rows, columns]
@@ -55,21 +59,14 @@ def mark_examples(path: Path, rng: np.random.Generator) -> list[Examples]:
     scan = simulated_scan(path, rng, clean_share=0.25)
     surveyed = finish(survey_steps(scan.damaged, scan.levels))
     damage = {level.factor: _damage(scan, level) for level, *_ in surveyed}
-    return judged_marks(surveyed, damage, rng)
-
-
-def judged_marks(
-    surveyed: list[Surveyed], damage: dict[int, np.ndarray], rng: np.random.Generator
-) -> list[Examples]:
-    # Real damage never looks as certain to the first classifier as the kind it was fitted on.
-    doubt, examples = rng.uniform(0.35, 1), []
+    doubt, examples = rng.uniform(*_DOUBT), []
     for level, _, (rows, columns, heights, *_, odds) in surveyed:
         odds[(damage[level.factor][rows, columns] / heights > 0.5) & (odds > 0)] *= doubt
     for (level, *_), marks, measures in measure_marks(surveyed):
         rows, columns, heights, *_ = marks.members
         energy = marks.total(heights**2)
         truth = marks.total(heights * damage[level.factor][rows, columns]) > 0.5 * energy
-        examples.append((measures.astype(np.float32), truth, np.sqrt(energy) * level.factor))
+        examples.append((measures.astype(np.float32), truth, (energy * level.factor**2) ** 0.7))
     return examples
 
 
@@ -108,8 +105,11 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("folder", type=Path, help="a few hundred clean photos")
     photos = photos_in(parser.parse_args().folder)
-    fit(*gather(pixel_examples, photos, range(1200)), (96, 48), 10, 0.02).save("pixels")
-    fit(*gather(mark_examples, photos, range(10_000, 11_200)), (32, 16), 15, 0.1).save("marks")
+    fit(*gather(pixel_examples, photos, range(1050)), (96, 48), 10, 0.02).save("pixels")
+    fit(*gather(mark_examples, photos, range(10_000, 11_250)), (48, 24), 12, 0.3).save("marks")
+    for number, look in enumerate(LOOKS):
+        first, make = 20_000 + 10_000 * number, partial(sweep_examples, LOOKS[:number])
+        fit(*gather(make, photos, range(first, first + 1500)), (48, 24), 12, 0.05).save(look)
 
 
 if __name__ == "__main__":

@@ -1,15 +1,17 @@
 """The time and the memory that a 12 MP scan takes, and a stroke of the smart brush on it."""
 
-import tracemalloc
 from collections.abc import Callable, Iterator
 from itertools import cycle
+from pathlib import Path
+from tempfile import TemporaryDirectory
 from time import perf_counter, process_time
 
 import numpy as np
 from PIL import Image
 
-from benchmarks.detect.accuracy import Row
 from benchmarks.detect.plain import plain_mask
+from benchmarks.processes import RESTORE, cost_of
+from benchmarks.tables import Row
 from inpaint_app.core.box import Box
 from inpaint_app.core.damage.film import FilmSettings, add_film_damage
 from inpaint_app.core.detect import DetectSettings
@@ -35,6 +37,11 @@ def speed(photos: list[np.ndarray]) -> Iterator[Row]:
     for name, picture in (("mosaic", mosaic), ("grainy enlargement", enlarged)):
         scan = add_film_damage(np.asarray(picture), FilmSettings(600, 8, 16, grain=0.015)).pixels
         yield _measured(f"analyse the {name}", lambda scan=scan: finish(analyse_steps(scan)))
+        with TemporaryDirectory() as folder:
+            path = Path(folder, "scan.tif")
+            Image.fromarray(scan).save(path)
+            cost = cost_of([*RESTORE, path, "--find-damage", "-o", path.with_stem("out")])
+        yield {"job": f"inpaint restore --find-damage, {name}", **cost.columns()}
     yield _measured("plain detector", lambda: plain_mask(scan))
     analysis = finish(analyse_steps(scan))
     yield _measured("change the sensitivity", lambda: analysis.propose(DetectSettings(60)))
@@ -49,14 +56,4 @@ def speed(photos: list[np.ndarray]) -> Iterator[Row]:
 def _measured(job: str, run: Callable[[], object]) -> Row:
     wall, processor = perf_counter(), process_time()
     run()
-    wall, processor = perf_counter() - wall, process_time() - processor
-    tracemalloc.start()  # in a run of its own, because it slows Python down
-    run()
-    peak = tracemalloc.get_traced_memory()[1]
-    tracemalloc.stop()
-    return {
-        "job": job,
-        "seconds": wall,
-        "CPU seconds": processor,
-        "peak allocated, MiB": peak / 2**20,
-    }
+    return {"job": job, "seconds": perf_counter() - wall, "CPU seconds": process_time() - processor}

@@ -7,9 +7,12 @@ from dataclasses import dataclass
 
 import numpy as np
 from scipy import ndimage
+from scipy.special import expit
 
+from inpaint_app.core.detect.background import TOUCHING
+from inpaint_app.core.detect.catchlights import in_eyes
 from inpaint_app.core.detect.classifier import classifier
-from inpaint_app.core.detect.footprints import NO_MARK, claim_pixels
+from inpaint_app.core.detect.footprints import NO_MARK, claim_pixels, claim_tints
 from inpaint_app.core.detect.levels import level_count
 from inpaint_app.core.detect.marks import measure_marks
 from inpaint_app.core.detect.settings import DetectSettings
@@ -17,9 +20,9 @@ from inpaint_app.core.detect.survey import survey_steps
 from inpaint_app.core.errors import InpaintError
 from inpaint_app.core.steps import Steps, relay
 
-_SENSITIVITIES, _LEAST_ODDS = (0, 50, 100), (6.0, 0.7, -3.5)
+_SENSITIVITIES, _LEAST_ODDS = (0, 50, 100), (5.0, 0.6, -4.0)
 _SURVEY_SHARE = 0.9
-_TOUCHING = np.ones((3, 3))
+_CATCHLIGHT_ODDS = -0.5  # only a raised sensitivity takes them
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,18 +85,29 @@ def analyse_steps(pixels: np.ndarray) -> Steps[Analysis]:
         measured.append(each)
         yield _SURVEY_SHARE
     odds = np.concatenate([classifier("marks").odds(measures) for *_, measures in measured])
-    odds[odds <= _least_odds(100)] = -np.inf
+    eyes = in_eyes([(at.level, marks) for at, marks, _ in measured])
+    odds[eyes] = np.minimum(odds[eyes] - 2, _CATCHLIGHT_ODDS)
     light = np.concatenate([np.full(marks.count, marks.light) for _, marks, _ in measured])
+    for tone in (light, ~light):
+        odds[tone] -= _benefit_of_doubt(odds[tone])
+    odds[odds <= _least_odds(100)] = -np.inf
     claims, first = np.full(pixels.shape[:2], NO_MARK, np.int32), 0
     for at, marks, _ in measured:
         yield _SURVEY_SHARE
         claim_pixels(claims, odds, first, marks, at, surveyed[0])
         first += marks.count
+    claim_tints(claims, odds, surveyed[0].level)
     del surveyed, measured
     rows, columns = np.nonzero(claims != NO_MARK)
     owners = claims[rows, columns]
     sizes = _sizes(rows, columns, owners, odds)
     return Analysis((pixels.shape[0], pixels.shape[1]), rows, columns, owners, odds, light, sizes)
+
+
+def _benefit_of_doubt(odds: np.ndarray) -> np.ndarray:
+    """A picture with hardly any other certain mark is probably clean, and is left alone."""
+    certain = expit(2 * (odds - 3))
+    return 1.5 / (1 + (certain.sum() - certain) / 3)
 
 
 def _least_odds(sensitivity: int) -> float:
@@ -128,4 +142,4 @@ def _connected(rows: np.ndarray, columns: np.ndarray) -> np.ndarray:
     rows, columns = rows - rows.min(), columns - columns.min()
     image = np.zeros((rows.max() + 1, columns.max() + 1), bool)
     image[rows, columns] = True
-    return ndimage.label(image, _TOUCHING)[0][rows, columns]
+    return ndimage.label(image, TOUCHING)[0][rows, columns]

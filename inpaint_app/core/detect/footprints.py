@@ -2,16 +2,18 @@
 
 import numpy as np
 
-from inpaint_app.core.detect.levels import CELL, MARGIN
+from inpaint_app.core.detect.levels import CELL, MARGIN, Level, inside
 from inpaint_app.core.detect.marks import Marks
 from inpaint_app.core.detect.survey import Surveyed
+from inpaint_app.core.detect.tints import tinted_pixels
 from solvers._jit import kernel
 
 NO_MARK = -1
-_BODY_SHARE = 0.3  # of a member's residual, for the pixels that it is made of
-_HALO_SHARE = 0.1  # for the pixels around it
-_HALO_ROUGHNESS = 1.0
+_BODY_SHARE = 0.4  # of the peak, for the pixels that a coarse one is made of
+_HALO_SHARE = 0.12  # of the residual, for the pixels around those
+_HALO_ROUGHNESS = 1.5
 _GLARING = 12.0  # roughnesses; such a mark has a faint halo, or the scanner's ringing, all round
+_TINTING = 0.1  # the residual from which a mark may tint its surroundings
 
 
 def claim_pixels(
@@ -25,7 +27,21 @@ def claim_pixels(
     halos = np.maximum(_HALO_SHARE * np.abs(heights), _HALO_ROUGHNESS * roughness)
     halos[np.abs(heights) > _GLARING * (roughness + 0.004)] = -np.inf
     members = rows, columns, heights, backgrounds, halos, marks.owners + first
-    _claim(owners, odds, finest.level.luma, factor, *members)
+    _claim(owners, odds, inside(finest.level.luma), factor, *members)
+
+
+def claim_tints(owners: np.ndarray, odds: np.ndarray, finest: Level) -> None:
+    """Extend the likely marks over the free pixels that their colour has bled into."""
+    rows, columns = np.nonzero(owners != NO_MARK)
+    marks = owners[rows, columns]
+    strong = (np.abs(inside(finest.residual)[rows, columns]) > _TINTING) & (odds[marks] > 0)
+    marks = marks[strong]
+    rows, columns, sources = tinted_pixels(finest.colour, rows[strong], columns[strong])
+    rows, columns = rows.clip(0, owners.shape[0] - 1), columns.clip(0, owners.shape[1] - 1)
+    held = owners[rows, columns]
+    free = np.flatnonzero((held == NO_MARK) | (odds[held] <= 0))
+    free = free[np.argsort(odds[marks[sources[free]]], kind="stable")]  # the likeliest writes last
+    owners[rows[free], columns[free]] = marks[sources[free]]
 
 
 @kernel
@@ -45,15 +61,18 @@ def _claim(
     for member, mark in enumerate(marks):
         if odds[mark] == -np.inf:
             continue
-        top, left, height = rows[member] * factor, columns[member] * factor, heights[member]
-        for y in range(max(top - reach, 0), min(top + factor + reach, owners.shape[0])):
-            for x in range(max(left - reach, 0), min(left + factor + reach, owners.shape[1])):
-                rise = (luma[y + MARGIN, x + MARGIN] - backgrounds[member]) * np.sign(height)
-                away = max(top - y, y - top - factor + 1, 0)
-                away += max(left - x, x - left - factor + 1, 0)
-                if away > reach:
-                    covered = rise > max(halos[member], _BODY_SHARE * abs(height))
-                else:
-                    covered = rise > halos[member] or rise > _BODY_SHARE * abs(height)
-                if covered and (owners[y, x] == NO_MARK or odds[owners[y, x]] < odds[mark]):
-                    owners[y, x] = mark
+        top, left = rows[member] * factor, columns[member] * factor
+        sign, background = np.sign(heights[member]), backgrounds[member]
+        block = luma[top : top + factor, left : left + factor]
+        peak = (block.max() if sign > 0 else block.min()) - background
+        for row, column in np.ndindex(block.shape):
+            if (block[row, column] - background) / peak < _BODY_SHARE:
+                continue
+            row, column = row + top, column + left
+            for y in range(max(row - reach, 0), min(row + reach + 1, len(luma))):
+                for x in range(max(column - reach, 0), min(column + reach + 1, luma.shape[1])):
+                    rise, away = (luma[y, x] - background) * sign, abs(y - row) + abs(x - column)
+                    least = halos[member] if away <= reach else max(halos[member], 0.2 * abs(peak))
+                    free = owners[y, x] == NO_MARK or odds[owners[y, x]] < odds[mark]
+                    if free and (away == 0 or rise > least):
+                        owners[y, x] = mark

@@ -40,12 +40,12 @@ class Marks:
         self._weights = np.abs(self.members.heights).astype(float)
         self._mass = self.total(self._weights)
         self._odds = self._mean(self.members.odds)
-        self._centres = self._mean(rows), self._mean(columns)
-        down, right = rows - self._centres[0][self.owners], columns - self._centres[1][self.owners]
-        self._spread = self._mean(down**2 + right**2) + 1 / 6
+        self.centres = self._mean(rows), self._mean(columns)
+        down, right = rows - self.centres[0][self.owners], columns - self.centres[1][self.owners]
+        self.spread = self._mean(down**2 + right**2) + 1 / 6
         # Its size is 1 for a straight line, and its angle is twice the line's.
         self._heading = self._mean(right**2 - down**2) + 2j * self._mean(down * right)
-        self._heading /= self._spread
+        self._heading /= self.spread
         self._belief = expit(self._odds - 1)
         self._certainty = expit(self._odds - 3) * np.minimum(self._mass, 1)
         self._sharpness = self._mean(self.members.sharpness)
@@ -61,6 +61,7 @@ class Marks:
         columns = [
             *self._form(),
             *(np.log(self._mean(np.abs(each)) + 0.002) for each in self.members.relief.T),
+            np.log(self._largest(np.abs(self.members.relief[:, 1])) + 0.002),
             *self._real_detail(self),
             *self._real_detail(opposite),
             *self._seen_in(finer),
@@ -93,8 +94,8 @@ class Marks:
             self.total(np.ones(len(odds))),
             self._mass,
             self._largest(self._weights),
-            self._spread * (1 + straightness),
-            self._spread * (1 - straightness),
+            self.spread * (1 + straightness),
+            self.spread * (1 - straightness),
         ]
         odds_measures = [self._odds, self._largest(odds), 4 * self._mean(expit(odds))]
         upright = (self._heading**2).real
@@ -108,7 +109,8 @@ class Marks:
         targets = self.members.rows - MARGIN, self.members.columns - MARGIN
         sums = self._sums_around(sources, amounts, targets, _DETAIL_CELL, _DETAIL_WINDOWS)
         height = self._mean(self._weights)
-        return [np.log1p(self._mean(values) / height) for values in sums]
+        touching = self._largest(sums[0])  # a wire or a twig joins something at its end
+        return [np.log1p(values / height) for values in (*map(self._mean, sums), touching)]
 
     def _seen_in(self, other: Marks) -> list[np.ndarray]:
         """What another level made of the same pixels: their amount, odds and sharpness."""
@@ -130,7 +132,7 @@ class Marks:
         return [np.log(amount / self._mean(self._weights) + 0.1), odds / amount, sharpness / amount]
 
     def _crowd(self, amounts: np.ndarray) -> list[np.ndarray]:
-        sums = self._sums_around(self._centres, amounts, self._centres, _CROWD_CELL, _CROWD_WINDOWS)
+        sums = self._sums_around(self.centres, amounts, self.centres, _CROWD_CELL, _CROWD_WINDOWS)
         return [np.log1p(values - amounts) for values in sums]
 
     def _sums_around(
@@ -160,7 +162,7 @@ class Marks:
         megapixels = max(self._shape[0] * self._shape[1] / 1e6, 0.05)
         believed = np.maximum(self._belief.sum() - belief, 0)
         certain = np.maximum(self._certainty.sum() - certainty, 0)
-        reached = np.minimum(self._grid(self._centres, self._belief, _SPREAD_CELL), 1).mean()
+        reached = np.minimum(self._grid(self.centres, self._belief, _SPREAD_CELL), 1).mean()
         return [
             np.log1p(believed / megapixels),
             np.log1p(certain / megapixels),
