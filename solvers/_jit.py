@@ -36,7 +36,7 @@ def kernel(function: Function) -> Function:
     beside the source, or in the user's cache folder if the package is read-only. It notices
     changes to a kernel's own file only, not to the kernels that it calls.
     """
-    compiled = numba.njit(nogil=True, fastmath=_FAST_MATH, error_model="numpy")(function)
+    compiled: Any = numba.njit(nogil=True, fastmath=_FAST_MATH, error_model="numpy")(function)
     with suppress(RuntimeError):  # no folder at all is writable
         compiled._cache = _QuickCache(function)
     return cast(Function, compiled)

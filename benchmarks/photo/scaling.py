@@ -54,7 +54,7 @@ def _row(job: str, timing: Timing, base: Timing) -> Row:
 
 
 def same_damage(photos: list[np.ndarray]) -> Iterator[Row]:
-    """One scratch and one dab of a 40 px brush, as the window runs them: with previews and grain."""
+    """A scratch and a dab of a 40 px brush, as the window runs them: with previews and grain."""
     scan, settings = mosaic(photos, (4000, 6000)), RestoreSettings(grain=True)
     rows, columns = np.ogrid[:1000, :1000]
     marks = {

@@ -48,8 +48,8 @@ def _laid_out(folder: Path, pairs: Iterable[tuple[np.ndarray, np.ndarray]], suff
     for name in ("pictures", "masks"):
         (folder / name).mkdir()
     for index, (pixels, missing) in enumerate(pairs):
-        write_picture(folder / "pictures" / f"{index}.{suffix}", Picture(pixels))
-        write_mask(folder / "masks" / f"{index}.png", missing)
+        write_picture(Picture(pixels), folder / "pictures" / f"{index}.{suffix}")
+        write_mask(missing, folder / "masks" / f"{index}.png")
     return folder
 
 

@@ -6,7 +6,7 @@ from numpy.typing import DTypeLike
 
 def white_level(dtype: DTypeLike) -> float:
     kind = np.dtype(dtype)
-    return float(np.iinfo(kind).max) if kind.kind == "u" else 1.0
+    return float(2 ** (8 * kind.itemsize) - 1) if kind.kind == "u" else 1.0
 
 
 def to_unit(pixels: np.ndarray) -> np.ndarray:

@@ -20,7 +20,7 @@ _PIXELS_PER_READ = 2**20
 def fill_tile(
     source: Painting, known: np.ndarray, solved: Sequence[Layer], job: Job, effort: Effort
 ) -> Generator[Frame, None, Layer]:
-    """Solve one job. `solved` holds the earlier jobs' layers, at this level and the coarser ones."""
+    """Solve one job. `solved` holds the earlier jobs' layers, at this level and coarser."""
     window = job.tile.grown(MARGIN).clipped(source.whole.reduced(2**job.level))
     values, weights = yield from _read_reduced(source, known, window, job.level)
     # Earlier tiles count as known, so this one continues them without a seam.

@@ -15,7 +15,7 @@ from numba.extending import intrinsic, models, register_model
 
 
 def _lanes() -> int:
-    features = config.CPU_FEATURES
+    features = config.CPU_FEATURES  # type: ignore[attr-defined]
     if features is None:
         try:
             features = binding.get_host_cpu_features().flatten()
@@ -43,6 +43,11 @@ class _VectorModel(models.PrimitiveModel):
         super().__init__(manager, kind, _VECTOR)
 
 
+def _operation(typer: Callable[..., Any]) -> Callable[..., Any]:
+    """Kernels call the result without the first argument, which numba supplies."""
+    return intrinsic(typer)
+
+
 def _is_float_array(kind: Any) -> bool:
     return isinstance(kind, types.Array) and kind.dtype == types.float32 and kind.layout == "C"
 
@@ -63,7 +68,7 @@ def _multiply_add(builder: Any, operands: list[Any]) -> Any:
     return builder.call(function, operands)
 
 
-@intrinsic
+@_operation
 def load(_: Any, array: Any, offset: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         address = _element(context, builder, signature, arguments)
@@ -72,7 +77,7 @@ def load(_: Any, array: Any, offset: Any) -> Any:
     return (_vector(array, types.intp), generate) if _is_float_array(array) else None
 
 
-@intrinsic
+@_operation
 def load_repeated(_: Any, array: Any, offset: Any) -> Any:
     """One element, in every lane."""
 
@@ -82,7 +87,7 @@ def load_repeated(_: Any, array: Any, offset: Any) -> Any:
     return (_vector(array, types.intp), generate) if _is_float_array(array) else None
 
 
-@intrinsic
+@_operation
 def store(_: Any, array: Any, offset: Any, value: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         address = _element(context, builder, signature, arguments)
@@ -92,12 +97,12 @@ def store(_: Any, array: Any, offset: Any, value: Any) -> Any:
     return (types.void(array, types.intp, _vector), generate) if _is_float_array(array) else None
 
 
-@intrinsic
+@_operation
 def repeat(_: Any, value: Any) -> Any:
     return _vector(types.float32), lambda c, builder, s, values: _repeat(builder, values[0])
 
 
-@intrinsic
+@_operation
 def multiply_add(_: Any, left: Any, right: Any, addend: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         return _multiply_add(builder, list(arguments))
@@ -110,7 +115,7 @@ def _pairwise_sums(builder: Any, left: Any, right: Any) -> Any:
     return builder.fadd(*(builder.shuffle_vector(left, right, lanes) for lanes in (even, odd)))
 
 
-@intrinsic
+@_operation
 def store_totals(_: Any, array: Any, offset: Any, vectors: Any) -> Any:
     """Store the sum of the lanes of each of four vectors."""
 
@@ -128,7 +133,7 @@ def store_totals(_: Any, array: Any, offset: Any, vectors: Any) -> Any:
     return (signature, generate) if _is_float_array(array) else None
 
 
-@intrinsic
+@_operation
 def load_four(_: Any, array: Any, offset: Any, stride: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         address, vectors = _element(context, builder, signature, arguments), []
@@ -141,7 +146,7 @@ def load_four(_: Any, array: Any, offset: Any, stride: Any) -> Any:
     return (signature, generate) if _is_float_array(array) else None
 
 
-@intrinsic
+@_operation
 def multiply_add_four(_: Any, left: Any, rights: Any, addends: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         pairs = zip(*(cgutils.unpack_tuple(builder, four) for four in arguments[1:]), strict=True)
@@ -152,14 +157,14 @@ def multiply_add_four(_: Any, left: Any, rights: Any, addends: Any) -> Any:
     return four(_vector, four, four), generate
 
 
-def _lane_by_lane(instruction: str) -> Callable[[Any, Any], Any]:
+def _lane_by_lane(instruction: str) -> Callable[..., Any]:
     def operation(_: Any, left: Any, right: Any) -> Any:
         def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
             return getattr(builder, instruction)(*arguments)
 
         return _vector(_vector, _vector), generate
 
-    return intrinsic(operation)
+    return _operation(operation)
 
 
 add = _lane_by_lane("fadd")

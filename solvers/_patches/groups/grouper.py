@@ -10,21 +10,19 @@ from solvers._jit import kernel
 from solvers._patches.groups.matching import match
 from solvers._patches.groups.shrinkage import Shrinkage, shrink, workspace
 from solvers._patches.picture.canvas import Canvas
-from solvers._patches.picture.neighbours import around
 from solvers._threads import parallel_map
 
 _TRUST_IN_HOLES = 0.02  # matching on guessed pixels would only confirm the guess
 _GROUPS_WORTH_A_THREAD = 32
 _TAPER = 4.0
+_RADIUS = 8  # of the search. A wider one finds closer matches, but fills no better.
 _PHASE_STEPS = (0.7548776662, 0.5698402910)  # a low-discrepancy sequence in two dimensions
 
 
 class Grouping(NamedTuple):
-    size: int  # of a patch's side
+    size: int  # of a patch's side, at most 16
     step: float  # between reference patches
-    count: int  # of patches in a group, a multiple of four
-    radius: int = 8  # of the search, a multiple of eight
-    blur: float = 0.0  # the weight of a pixel's neighbours when patches are compared
+    members: int  # of a group, a multiple of four
 
 
 class Grouper:
@@ -48,12 +46,7 @@ class Grouper:
         Bands of references alternate between the two, so that threads never write to one place
         and the result does not depend on their number.
         """
-        size, _, count, radius, blur = grouping
-        guide = planes
-        if blur:
-            guide = around(planes, 1)
-            guide *= np.float32(blur / 8 / (1 - blur))
-            guide += planes
+        size, _, count = grouping
         canvas, window = self._canvas, _window(size)
         sums = [
             np.zeros((2, len(planes[part]) + 1, *planes.shape[1:]), np.float32) for part, _ in parts
@@ -65,15 +58,15 @@ class Grouper:
         def run(band: tuple[int, np.ndarray]) -> None:
             parity, chosen = band
             groups, spreads = np.empty((len(chosen), count), np.int64), np.empty(len(chosen), "f4")
-            match(guide, canvas.columns, self._trust, size, chosen, radius, groups, spreads)
-            spreads *= (1 - blur) ** 2
+            match(planes, canvas.columns, self._trust, size, chosen, _RADIUS, groups, spreads)
             shares = self._shares(groups, size)
             for (part, _), values, total in zip(parts, settings, sums, strict=True):
                 scratch = workspace(count, len(planes[part]) * size**2)
                 given = (planes[part], groups, spreads, shares, least_share, window, values)
                 shrink(*given, *scratch, total[parity])
 
-        band_length = (3 * radius + size) * canvas.stride
+        # Tall enough that two bands with one between them share no row, even at the borders.
+        band_length = (3 * _RADIUS + size) * canvas.stride
         cuts = np.searchsorted(references, range(band_length, planes[0].size, band_length))
         bands = [
             (i % 2, chosen) for i, chosen in enumerate(np.split(references, cuts)) if len(chosen)
@@ -108,7 +101,7 @@ def _grid(last: int, step: float, phase: float) -> np.ndarray:
 @cache
 def _window(size: int) -> np.ndarray:
     taper = np.kaiser(size + 2, _TAPER)[1:-1]
-    window = np.zeros((size, -(-size // 16) * 16), np.float32)
+    window = np.zeros((size, 16), np.float32)
     window[:, :size] = np.outer(taper, taper)
     return window
 

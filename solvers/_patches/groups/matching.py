@@ -64,8 +64,8 @@ def match(
         _smallest(keys, groups.shape[1] - 1, chosen)
         groups[group, 0], spreads[group] = references[group], 0
         for member in range(1, groups.shape[1]):
-            y, x = divmod(np.uint32(chosen[member - 1]), np.uint32(side))
-            groups[group, member] = (top + y) * stride + left + x
+            down, across = divmod(chosen[member - 1], side)
+            groups[group, member] = (top + down) * stride + left + across
             spreads[group] += found[chosen[member - 1]] / (total * groups.shape[1])
 
 
@@ -119,9 +119,9 @@ def _smallest(keys: np.ndarray, count: int, chosen: np.ndarray) -> None:
         if below == count:
             break
         if below < count:
-            low = limit + 1
+            low = int(limit) + 1
         else:
-            high = limit
+            high = int(limit)
     taken = 0
     for index in range(len(keys)):
         chosen[taken] = index

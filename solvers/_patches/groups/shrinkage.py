@@ -13,7 +13,7 @@ from solvers._jit import kernel
 from solvers._patches.groups.linalg import aligned_zeros, gram, invert, padded, product
 from solvers._patches.simd import LANES, load, multiply, multiply_add, repeat, store, subtract
 
-_ONE, _FLOOR = np.float32(1), np.float32(1e-3)
+_ONE, _LEAST_DIAGONAL = np.float32(1), np.float32(1e-3)
 
 
 class Shrinkage(NamedTuple):
@@ -53,11 +53,12 @@ def shrink(
     count, size = groups.shape[1], window.shape[0]
     patches, excess, operator = stacks[0], stacks[1], squares[0]
     pitch = patches.shape[1]
+    floor, slope, doubt, linear, square, jacobi = settings
     certainty = np.empty(count, np.float32)
     for group in range(len(groups)):
         # Differences from the reference are small, which spares float32 in the Gram matrix.
         for member in range(count):
-            certainty[member] = _ONE / (_ONE + settings[2] * shares[group, member])
+            certainty[member] = _ONE / (_ONE + doubt * shares[group, member])
             at = member * pitch
             for channel in range(channels):
                 for y in range(size):
@@ -70,21 +71,21 @@ def shrink(
             for x in range(0, 16, LANES):
                 store(patches, at + x, repeat(np.float32(0)))
         gram(patches, squares[1])
-        _excess_operator(squares, certainty, settings[0] + settings[1] * spreads[group], settings)
+        _excess_operator(squares, certainty, floor + slope * spreads[group], linear, square)
         product(operator, patches, excess)
         for member in range(count):
             if shares[group, member] < least_share:
                 continue
             weight = repeat(certainty[member])
-            norm = repeat(certainty[member] * max(operator[member, member], _FLOOR) ** settings[5])
+            norm = repeat(
+                certainty[member] * max(operator[member, member], _LEAST_DIAGONAL) ** jacobi
+            )
             for y in range(size):
                 for x in range(0, size, LANES):
                     taper = load(window, y * window.shape[1] + x)
                     weights = multiply(taper, weight)
-                    source, at = (
-                        member * pitch + y * size + x,
-                        groups[group, member] + y * stride + x,
-                    )
+                    source = member * pitch + y * size + x
+                    at = groups[group, member] + y * stride + x
                     for _ in range(channels):
                         store(sums, at, multiply_add(load(excess, source), weights, load(sums, at)))
                         source, at = source + size * size, at + rows * stride
@@ -93,7 +94,7 @@ def shrink(
 
 @kernel
 def _excess_operator(
-    squares: np.ndarray, certainty: np.ndarray, strength: float, settings: np.ndarray
+    squares: np.ndarray, certainty: np.ndarray, strength: float, linear: float, square: float
 ) -> None:
     """From the Gram matrix in `squares[1]`, put R in `squares[0]`. R removes the mean too."""
     operator, first, second, scratch = squares[0], squares[1], squares[2], squares[3]
@@ -119,7 +120,6 @@ def _excess_operator(
     invert(first, scratch)
     product(first, first, second)
     product(first, second, operator)
-    linear, square = settings[3], settings[4]
     cubic = _ONE - linear - square
     for i in range(count):
         total, factor = np.float32(0), _ONE / scale[i]

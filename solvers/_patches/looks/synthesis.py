@@ -28,13 +28,13 @@ def synthesise(
     levels = [_Level(np.concatenate([smooth, _roughness(smooth[0], holes)]), holes, channels)]
     while levels[-1].depth.max() > _COARSEST_DEPTH and min(levels[-1].depth.shape) >= 6 * SIZE:
         yield Frame(None, 0.0)
-        coarser = levels[-1].halved()
-        if len(coarser.fallbacks) < _LEAST_SOURCES:
+        halved = levels[-1].halved()
+        if len(halved.fallbacks) < _LEAST_SOURCES:
             break
-        levels.append(coarser)
+        levels.append(halved)
     if len(levels[0].fallbacks) < _LEAST_SOURCES:
         return smooth
-    coarser = None
+    coarser: _Level | None = None
     for level in reversed(levels):
         if coarser:
             level.inherit(coarser)
@@ -81,7 +81,7 @@ class _Level:
         self._usable = np.pad(~touched, ((0, SIZE - 1), (0, SIZE - 1)))
         self.fallbacks = np.flatnonzero(self._usable)
         grid = touched[::STEP, ::STEP]
-        self._sources = np.full(grid.shape, -1, np.int64)
+        self._sources: np.ndarray = np.full(grid.shape, -1, np.int64)
         self.cells = np.flatnonzero(grid)
         self._sums = np.zeros((*holes.shape, features + 1), np.float32)
 

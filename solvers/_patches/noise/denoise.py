@@ -7,7 +7,7 @@ import numpy as np
 
 from solvers._patches.groups.grouper import Grouper
 from solvers._patches.groups.momentum import Momentum
-from solvers._patches.groups.schedule import Effort, Q, rounds
+from solvers._patches.groups.schedule import Effort, rounds
 from solvers._patches.noise.estimate import Noise
 from solvers._patches.noise.outliers import Judge
 from solvers._patches.noise.smoothing import smooth
@@ -36,13 +36,8 @@ class _Place:
             for part in (picture, weights)
         )
         basis = Basis.of(np.eye(len(picture)) / self.noise.span, self.noise.black, self.noise.white)
-        return Layer(
-            self.tile,
-            planes,
-            replace(basis, bounded=False),
-            None,
-            np.rint(255 * weights).astype(np.uint8),
-        )
+        levels = np.rint(255 * weights).astype(np.uint8)
+        return Layer(self.tile, planes, replace(basis, bounded=False), None, levels)
 
 
 def denoise_tile(
@@ -76,20 +71,21 @@ def _recover(
     if not judge and known.all():
         return canvas.lay_out(seen), weights
     start = seen.copy()
-    for plane, believed in zip(
-        start, np.broadcast_to(weights[canvas.inside], seen.shape), strict=True
-    ):
-        push_pull(plane[None], (believed > 0.5).astype(np.float32, order="C"))
+    believed = np.broadcast_to(weights[canvas.inside] > 0.5, seen.shape)
+    for plane, chosen in zip(start, believed, strict=True):
+        push_pull(plane[None], chosen.astype(np.float32, order="C"))
     picture, inside = canvas.lay_out(start), canvas.lay_out(np.ones(known.shape))
     gain = CHROMA_GAIN / np.hypot(1, noise.chroma / 0.05)  # noise drowns chroma first
     basis = Basis.of(opponent(len(seen), gain), 0.0, 1.0)
     # Any pixel may prove an outlier, so with a judge every pixel gets a prediction.
     momentum = Momentum(inside if judge else inside - weights[0], len(seen))
-    plan = rounds(effort)
+    # Under noise, small patches need large groups too.
+    plan = rounds(effort._replace(small_members=effort.large_members))
     for index, step in enumerate(plan, 1):
         grouper = Grouper(canvas, inside - weights.mean(axis=0), everywhere=judge is not None)
-        planes, shrinkage = mixed(basis.forward, picture), step.shrinkage(Q["ns"] * noise.luminance)
+        planes, shrinkage = mixed(basis.forward, picture), step.shrinkage(noise.luminance)
         (sums,) = grouper.excess(planes, step.grouping, index, [(slice(None), shrinkage)])
+        yield Frame(None, 0.0)
         estimate, moved = momentum.advance(planes, sums, step)
         shown = mixed(basis.backward, estimate)
         picture = shown if index == len(plan) else mixed(basis.backward, planes)

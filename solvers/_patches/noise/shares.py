@@ -33,7 +33,7 @@ def outlier_shares(seen: np.ndarray, known: np.ndarray, noise: float) -> Shares:
         (..., slice(i, rows - 2 + i), slice(j, columns - 2 + j)) for i in range(3) for j in range(3)
     ]
     centre = shifts.pop(4)
-    count = sum(known[shift].astype(np.uint8) for shift in shifts)
+    count: np.ndarray = np.array([known[shift] for shift in shifts]).sum(axis=0, dtype=int)
     surrounded = known[centre] & (count >= 2)
     if not surrounded.any():
         return Shares()

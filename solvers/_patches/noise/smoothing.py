@@ -5,7 +5,7 @@ from collections.abc import Generator
 import numpy as np
 
 from solvers._patches.groups.grouper import Grouper, Grouping
-from solvers._patches.groups.schedule import Effort, Q
+from solvers._patches.groups.schedule import Effort
 from solvers._patches.groups.shrinkage import Shrinkage
 from solvers._patches.noise.estimate import Noise
 from solvers._patches.noise.wiener import wiener
@@ -15,6 +15,9 @@ from solvers._patches.picture.frame import Frame
 from solvers._threads import parallel_map
 
 _NO_NOISE = 1e-4
+# For luminance and for chroma.
+_PILOT_MARGINS = 1.35, 1.8  # over the largest singular value of the noise
+_WIENER_SHARES = 0.67, 0.9  # of the noise's variance, since the pilot has lost some signal too
 
 
 def smooth(
@@ -28,7 +31,7 @@ def smooth(
     planes = mixed(basis.forward, picture)
     deviations = np.maximum([noise.luminance, noise.chroma], _NO_NOISE) / channels**0.5
     pilot = yield from _pilot(canvas, planes, deviations, effort)
-    variances = np.array([Q["mu"], Q["mc"]]) * deviations**2
+    variances = np.array(_WIENER_SHARES) * deviations**2
 
     def filtered(noisy: np.ndarray) -> np.ndarray:
         def run(index: int) -> np.ndarray:
@@ -38,12 +41,10 @@ def smooth(
         return np.stack(parallel_map(run, range(channels)))
 
     clean, trust = filtered(planes), weights.mean(axis=0)
-    if (
-        trust[canvas.inside].min() < 0.5
-    ):  # the fills were made from noisy pixels: use the clean ones
-        for _ in range(Q["em"]):
-            yield Frame(None, 0.0)
-            clean = filtered(clean + trust * (planes - clean))
+    if trust[canvas.inside].min() < 0.5:
+        yield Frame(None, 0.0)
+        # The fills were made from noisy pixels: filter again, with the clean ones in their place.
+        clean = filtered(clean + trust * (planes - clean))
     removed = np.sqrt(np.square((planes - clean)[canvas.inside]).sum(axis=0).mean())
     return mixed(basis.backward, clean), float(removed)
 
@@ -55,11 +56,11 @@ def _pilot(
     ranges = [slice(0, 1), slice(1, 3)] if len(planes) == 3 else [slice(None)]
     grouper = Grouper(canvas, np.zeros(planes.shape[1:], np.float32), everywhere=True)
     totals = [np.zeros((len(planes[part]) + 1, *planes.shape[1:]), np.float32) for part in ranges]
-    for phase, size in enumerate(Q["pp"]):
-        grouping = Grouping(size, size * Q["pst"], Q["pk"])
+    for phase, size in enumerate(effort.pilot_sizes):
+        grouping = Grouping(size, 0.8 * size, 32)
         parts = []
-        for part, deviation, margin in zip(ranges, deviations, (Q["ps"], Q["pc"]), strict=False):
-            edge = deviation * (size * len(planes[part]) ** 0.5 + grouping.count**0.5)
+        for part, deviation, margin in zip(ranges, deviations, _PILOT_MARGINS, strict=False):
+            edge = deviation * (size * len(planes[part]) ** 0.5 + grouping.members**0.5)
             parts.append((part, Shrinkage((margin * edge) ** 2)))
         for total, sums in zip(totals, grouper.excess(planes, grouping, phase, parts), strict=True):
             total += sums[0] + sums[1]

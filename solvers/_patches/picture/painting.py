@@ -56,7 +56,7 @@ class Painting:
     def raw(self, tile: Tile, dtype: type = np.float32) -> np.ndarray:
         """The data as a new (rows, columns, channels) array, with 0 in the holes."""
         with np.errstate(over="ignore", invalid="ignore"):  # anything may lie under the mask
-            pixels = np.array(np.atleast_3d(self.data[tile.slices]), dtype, order="C")
+            pixels: np.ndarray = np.array(np.atleast_3d(self.data[tile.slices]), dtype, order="C")
         pixels.reshape(-1, pixels.shape[2])[np.flatnonzero(~self.observed[tile.slices])] = 0
         return pixels
 

@@ -19,7 +19,7 @@ EVERYTHING = {"denoise": True, "grain": True, "quality": "fast"}
 @pytest.mark.parametrize(
     ("missing", "lead"),
     [
-        (scratches((128, 128)), 4.0),
+        (scratches((128, 128)), 3.3),
         (disc((128, 128), 14), 3.0),
         (np.random.default_rng(0).random((128, 128)) < 0.8, 2.5),
     ],

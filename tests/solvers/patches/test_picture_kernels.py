@@ -8,7 +8,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy import ndimage
 
 from solvers._patches.looks.distance import depth_of
-from solvers._patches.picture.neighbours import around
+from solvers._patches.noise.neighbours import around
 from solvers._patches.picture.pyramid import add_blocks, enlarged, halve, push_pull
 from solvers._patches.picture.tiles import CELL, DamageMap, Tile, even_tiles
 
