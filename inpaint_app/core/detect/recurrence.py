@@ -55,8 +55,8 @@ def measure_recurrence(
         height = residual[row, column]
         _weigh(residual, row, column, weights)
         _distances(luma, row, column, weights, around, whole)
-        for position in own:
-            around[position] = whole[position] = np.inf
+        for overlapping in own:
+            around[overlapping] = whole[overlapping] = np.inf
         energy = height * height
         out[4] = np.sqrt(around[_best(around_bits)] / (energy * (weights.sum() + 1e-3)))
         for k in range(_SIMILAR):
@@ -66,8 +66,8 @@ def measure_recurrence(
         _judge(values, out)
         energy *= len(weights)
         out[5] = np.sqrt(whole[_best(whole_bits)] / energy)
-        for position in close:
-            whole[position] = np.inf
+        for nearby in close:
+            whole[nearby] = np.inf
         best = _best(whole_bits)
         out[6] = np.sqrt(whole[best] / energy)
         down, right = downs[best], rights[best]
@@ -127,7 +127,7 @@ def _best(distance_bits: np.ndarray) -> int:
     least = np.int32(2**31 - 1)
     for position in range(len(distance_bits)):
         least = min(least, np.int32(distance_bits[position] & ~1023 | position))
-    return least & 1023
+    return int(least & 1023)
 
 
 @kernel

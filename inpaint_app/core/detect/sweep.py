@@ -53,7 +53,8 @@ class Sweep:
         foreign = np.argmax(foreignness * self._counts(swept * strays**2))
         members = self._values[swept & (self._bins == foreign)]
         colour = np.median(members if len(members) else self._values[swept], axis=0)
-        layers = sorted(map(self._layer, (1.0, 0.0, colour)), key=lambda layer: -layer.excess)
+        layers = [self._layer(1.0), self._layer(0.0), self._layer(colour)]
+        layers.sort(key=lambda layer: -layer.excess)
         measures = [
             np.log(self._radius),
             ndimage.distance_transform_edt(np.pad(swept, 1, "edge"))[1:-1, 1:-1][swept]
