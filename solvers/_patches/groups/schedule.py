@@ -10,7 +10,7 @@ from solvers._patches.groups.grouper import Grouping
 from solvers._patches.groups.shrinkage import Shrinkage
 
 # Pairs give the value at the first round and at the last.
-_LARGE_SIZE, _SMALL_SIZE = (16, 12), (10, 4)
+_SIZES = ((16, 12), (10, 4)), ((16, 8), (9, 4)), ((12, 7), (7, 3))  # large and small, per take
 _LEVEL = 0.165, 0.0015
 _RELAXATION = 1.37, 1.5
 _MOMENTUM = 0.7, 0.9
@@ -19,6 +19,7 @@ _NOISE_LEVEL = 0.27  # of the noise's deviation; a higher floor blurs the fill
 
 
 class Effort(NamedTuple):
+    takes: int  # runs whose results are averaged; more rounds in one run gain nothing
     rounds: int
     large_members: int  # of a group of large patches
     small_members: int
@@ -27,9 +28,9 @@ class Effort(NamedTuple):
 
 
 EFFORTS = {
-    "fast": Effort(12, 16, 16, 0.85, (8,)),
-    "balanced": Effort(20, 32, 16, 0.76, (8, 6)),
-    "best": Effort(32, 32, 24, 0.66, (9, 7, 6, 5)),
+    "fast": Effort(1, 12, 16, 16, 0.85, (8,)),
+    "balanced": Effort(1, 20, 32, 16, 0.76, (8, 6)),
+    "best": Effort(2, 22, 32, 16, 0.72, (9, 7, 6, 5)),
 }
 
 
@@ -38,6 +39,7 @@ class Round(NamedTuple):
     level: float  # the deviation under which a component counts as noise
     relaxation: float
     momentum: float
+    ends_take: bool = False
 
     def shrinkage(self, noise: float = 0.0) -> Shrinkage:
         # Noise of deviation s in K patches of d values has singular values up to s (√d + √K).
@@ -47,20 +49,27 @@ class Round(NamedTuple):
         return Shrinkage(floor, slope, doubt=1.9, linear=0.41, square=1.92, jacobi=0.48)
 
 
-def rounds(effort: Effort) -> list[Round]:
-    plan = []
-    for index in range(effort.rounds):
-        share = index / (effort.rounds - 1)
-        # Large patches carry structure and small ones detail. Each mends the other's errors.
-        large = (effort.rounds - index) % 2
-        size = round(_between(_LARGE_SIZE if large else _SMALL_SIZE, share))
-        members = effort.large_members if large else effort.small_members
-        level = _LEVEL[0] * (_LEVEL[1] / _LEVEL[0]) ** share**0.81
-        grouping = Grouping(size, size * effort.spacing, members)
-        plan.append(
-            Round(grouping, level, _between(_RELAXATION, share), _between(_MOMENTUM, share))
-        )
-    return plan
+def rounds(effort: Effort, *, noisy: bool = False) -> list[Round]:
+    """Under noise, patches end smaller, and small ones need large groups too."""
+    if noisy:
+        effort = effort._replace(small_members=effort.large_members)
+    takes = (_SIZES[(take + noisy) % len(_SIZES)] for take in range(effort.takes))
+    return [_round(effort, sizes, index) for sizes in takes for index in range(effort.rounds)]
+
+
+def _round(effort: Effort, sizes: tuple[tuple[int, int], ...], index: int) -> Round:
+    share = index / (effort.rounds - 1)
+    # Large patches carry structure and small ones detail. Each mends the other's errors.
+    large = (effort.rounds - index) % 2
+    size = round(_between(sizes[0] if large else sizes[1], share))
+    members = effort.large_members if large else effort.small_members
+    return Round(
+        Grouping(size, size * effort.spacing, members),
+        _LEVEL[0] * (_LEVEL[1] / _LEVEL[0]) ** share**0.81,
+        _between(_RELAXATION, share),
+        _between(_MOMENTUM, share),
+        ends_take=share == 1,
+    )
 
 
 def _between(ends: tuple[float, float], share: float) -> float:

@@ -79,8 +79,7 @@ def _recover(
     basis = Basis.of(opponent(len(seen), gain), 0.0, 1.0)
     # Any pixel may prove an outlier, so with a judge every pixel gets a prediction.
     momentum = Momentum(inside if judge else inside - weights[0], len(seen))
-    # Under noise, small patches need large groups too.
-    plan = rounds(effort._replace(small_members=effort.large_members))
+    plan = rounds(effort, noisy=True)
     for index, step in enumerate(plan, 1):
         grouper = Grouper(canvas, inside - weights.mean(axis=0), everywhere=judge is not None)
         planes, shrinkage = mixed(basis.forward, picture), step.shrinkage(noise.luminance)

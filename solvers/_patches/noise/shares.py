@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 _LEAST_SHARE = 0.002
+_LEAST_COLOURLESS_SHARE = 0.008  # fine texture makes a few spikes too, but not coloured ones
 _LEAST_COUNT = 4
 _LEAST_ONE_SIDED_SHARE = 0.02  # fewer spikes than this, all of them light, are a starry sky
 
@@ -93,6 +94,9 @@ def _impulses(value: np.ndarray, middle: np.ndarray, far: float) -> tuple[float,
         float(np.mean(np.clip(middle - far, 0, 1) + np.clip(1 - middle - far, 0, 1))), 0.2
     )
     struck = spikes.any(axis=0)
+    coloured = np.ptp(error[:, struck], axis=0) > far / 2
+    if 2 * coloured.sum() <= coloured.size and struck.mean() < _LEAST_COLOURLESS_SHARE:
+        return 0.0, 0.0
     alone = struck & ((np.abs(error) > far / 2).sum(axis=0) == 1) & (len(value) > 1)
     if alone.sum() > 0.3 * struck.sum():  # too many to be chance among whole pixels
         whole = spikes.all(axis=0).sum()
