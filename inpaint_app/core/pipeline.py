@@ -4,7 +4,7 @@ This is the one place where the application's `missing` meets the solvers' `obse
 """
 
 from collections import deque
-from collections.abc import Generator, Mapping
+from collections.abc import Callable, Generator, Mapping
 from contextlib import closing
 from dataclasses import dataclass, field
 
@@ -48,7 +48,12 @@ class Progress:
 
 
 def restore_steps(
-    pixels: np.ndarray, missing: np.ndarray, settings: RestoreSettings, *, previews: bool = True
+    pixels: np.ndarray,
+    missing: np.ndarray,
+    settings: RestoreSettings,
+    *,
+    previews: bool = True,
+    copy: Callable[[np.ndarray], np.ndarray] = np.ndarray.copy,
 ) -> Generator[Progress, None, None]:
     """Restore a picture step by step; close the generator to cancel.
 
@@ -60,7 +65,7 @@ def restore_steps(
         return
     if missing.all():
         raise InpaintError("the mask covers the whole picture, so there is nothing to fill it from")
-    restored = pixels.copy()
+    restored = copy(pixels)
     try:
         run = solvers.iterate(pixels, ~missing, **_solver_arguments(settings, pixels.dtype))
         with closing(run):

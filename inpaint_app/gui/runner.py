@@ -17,6 +17,7 @@ from inpaint_app.core.editing.document import Outcome
 from inpaint_app.core.lab.observer import blanked
 from inpaint_app.core.memory import check_restore_fits
 from inpaint_app.core.pipeline import DEFAULT_SOLVER, Progress, RestoreSettings, restore_steps
+from inpaint_app.core.spare import Spare
 from inpaint_app.gui.warm_up import WarmUp
 from inpaint_app.gui.worker import Worker
 
@@ -68,6 +69,9 @@ class Runner(QObject):
         self._unshown: set[Box] = set()
         self._pacer = QTimer(self, singleShot=True)
         self._pacer.timeout.connect(self._show_latest)
+        self._spare = Spare()
+        for signal in (session.source_changed, self.ended):
+            signal.connect(self._reserve)
         self._worker = Worker(self)
         self._worker.yielded.connect(self._on_step)
         self._worker.finished.connect(self._on_finished)
@@ -110,6 +114,9 @@ class Runner(QObject):
             self._session.scene.set_live(None)
             self.ended.emit()
 
+    def _reserve(self) -> None:
+        self._spare.reserve(self._session.source)
+
     def _begin(self, then: Callable[[], object] | None) -> None:
         self.abandon()
         problem = self._session.problem()
@@ -131,7 +138,8 @@ class Runner(QObject):
         source = problem.source
         if problem.reference is not None:  # or the truth in the holes would be shown and scored
             source = blanked(source, problem.missing)
-        with closing(restore_steps(source, problem.missing, problem.settings)) as run:
+        run = restore_steps(source, problem.missing, problem.settings, copy=self._spare.copy_of)
+        with closing(run):
             for progress in run:
                 measured = [(receive, measure(progress)) for measure, receive in observers]
                 rank = progress.result.rank if progress.finished else None
