@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
+from PIL import Image
 from scipy import ndimage
 
 from benchmarks.detect.plain import plain_mask
@@ -19,7 +20,7 @@ from inpaint_app.core.editing.region import Region
 from inpaint_app.core.files import read_picture
 from inpaint_app.core.lab.metrics import psnr
 from inpaint_app.core.pipeline import RestoreSettings, restore
-from inpaint_app.core.pixels import to_unit
+from inpaint_app.core.pixels import from_unit, to_unit
 from inpaint_app.core.steps import finish
 
 _CROP = 192
@@ -48,14 +49,14 @@ def clean_photos(photos: list[np.ndarray]) -> Iterator[Row]:
 
 def simulated_scans(photos: list[np.ndarray]) -> Iterator[Row]:
     """Precision is the share of marked pixels within 2 px of damage; recall, of its energy."""
-    for scale in (0.7, 1.5, 3):
+    for scale, zoom in ((0.7, 1), (1.5, 1), (3, 1), (3, 3)):
         figures: dict[int, list[list[float]]] = {25: [], 50: [], 75: []}
         for seed, photo in enumerate(photos):
-            counts = (round(count / max(scale, 1)) for count in (150, 4, 8))
+            counts = (round(count * zoom / max(scale, 1)) for count in (150, 4, 8))
             settings = FilmSettings(
                 *counts, ("light", "dark", "both")[seed % 3], scale, 0.012, 92, seed
             )
-            damaged, truth, clean = add_film_damage(photo, settings)
+            damaged, truth, clean = add_film_damage(_enlarged(photo, zoom), settings)
             energy = np.atleast_3d((to_unit(damaged) - to_unit(clean)) ** 2).sum(axis=2) * truth
             near = ndimage.binary_dilation(truth, iterations=2)
             analysis = finish(analyse_steps(damaged))
@@ -69,6 +70,7 @@ def simulated_scans(photos: list[np.ndarray]) -> Iterator[Row]:
             right, marked, recall, gains = np.transpose(rows)
             yield {
                 "scale": f"{scale}",
+                "photo enlarged": zoom,
                 "sensitivity": f"{sensitivity}",
                 "precision, %": 100 * right.sum() / max(marked.sum(), 1),
                 "recall, %": 100 * recall.mean(),
@@ -100,6 +102,12 @@ def missed_edges(photos: list[np.ndarray]) -> Iterator[Row]:
             gains.append(after - before)
             growths.append(100 * rim.sum() / mask.sum())
         yield {"mask": name, "mean gain, dB": np.mean(gains), "growth, %": np.mean(growths)}
+
+
+def _enlarged(photo: np.ndarray, zoom: int) -> np.ndarray:
+    picture = Image.fromarray(from_unit(to_unit(photo), np.uint8))
+    size = zoom * picture.width, zoom * picture.height
+    return np.asarray(picture.resize(size, Image.Resampling.BICUBIC))
 
 
 def _found(pixels: np.ndarray) -> np.ndarray:
