@@ -17,9 +17,9 @@ from inpaint_app.core.editing.region import Region
 from inpaint_app.core.steps import Steps
 
 LOOKS = ("sweep-1", "sweep-2", "sweep-3")
-# The odds already weigh a missed pixel against a good one that is filled.
-_DAMAGE_ODDS = -0.5
-_SURE_ODDS = 1.0
+# Below even odds: a missed pixel catches the eye, and a good one that is filled does not.
+_DAMAGE_ODDS = -1.5
+_SURE_ODDS = 0.5
 _LARGEST_RADIUS = 28  # a wider brush works on a reduced picture, to answer as quickly
 
 

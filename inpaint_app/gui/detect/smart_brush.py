@@ -13,7 +13,7 @@ class SmartBrush(SweepTool):
     label = "Smart"
     icon = "auto-fix"
     shortcut = "S"
-    hint = "Sweep loosely over a crack, a hair or handwriting: only the damage in it is marked."
+    hint = "Sweep a wide brush over a crack, a hair or handwriting: only the damage is marked."
 
     def swept(self, region: Region) -> None:
         job = partial(_damage, self.session.source, region, self.size)

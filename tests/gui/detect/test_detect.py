@@ -87,6 +87,7 @@ def test_a_search_that_is_left_marks_nothing(user, leave):
 def test_the_smart_brush_marks_only_the_scratch(user):
     user.open(specked_wall())
     user.pick("Smart")
+    user.session.set_brush_size(14)
     user.drag((15, 92), (100, 88), (185, 91))
     user.settle()
     mask = user.session.mask
