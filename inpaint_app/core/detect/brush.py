@@ -26,7 +26,7 @@ _LARGEST_RADIUS = 28  # a wider brush works on a reduced picture, to answer as q
 def damage_in_sweep_steps(pixels: np.ndarray, swept: Region, diameter: float) -> Steps[Region]:
     """The damage, with its halo, among the pixels that a brush of this diameter swept."""
     radius = max(diameter / 2, 2)
-    choose = partial(damage_within, radius=radius)
+    choose = partial(damage_within, radius=radius, least_odds=_DAMAGE_ODDS)
     return (yield from choose_by_tiles(pixels, swept, 0, math.ceil(radius) + 10, choose))
 
 
@@ -37,15 +37,17 @@ def odds_after(sweep: Sweep, looks: tuple[str, ...]) -> np.ndarray | None:
     return odds
 
 
-def damage_within(values: np.ndarray, swept: np.ndarray, radius: float) -> np.ndarray:
+def damage_within(
+    values: np.ndarray, swept: np.ndarray, radius: float, least_odds: float
+) -> np.ndarray:
     if radius > _LARGEST_RADIUS:
         rows, columns = swept.shape
         even = np.pad(values, ((0, rows % 2), (0, columns % 2), (0, 0)), "edge")
         halved = (even[::2, ::2] + even[::2, 1::2] + even[1::2, ::2] + even[1::2, 1::2]) / 4
-        found = damage_within(halved, swept[::2, ::2], radius / 2)
+        found = damage_within(halved, swept[::2, ::2], radius / 2, least_odds)
         return found.repeat(2, axis=0).repeat(2, axis=1)[:rows, :columns] & swept
     if not swept.any():
         return swept
     odds = np.full(swept.shape, -np.inf, np.float32)
     odds[swept] = odds_after(Sweep(values, swept, radius), LOOKS)
-    return linked(odds > _DAMAGE_ODDS, odds > _SURE_ODDS)
+    return linked(odds > least_odds, odds > _SURE_ODDS)

@@ -13,6 +13,7 @@ from inpaint_app.core.detect.values import channel_norm
 from inpaint_app.core.editing.region import Region
 from inpaint_app.core.steps import Steps
 
+_DAMAGE_ODDS = -0.5  # stricter than the smart brush: the mask may well be good already
 _ROUNDS = 3
 _LEAST_SPREAD = 0.012
 _OUTLIER = 4.0  # spreads
@@ -30,7 +31,7 @@ def _rim(values: np.ndarray, mask: np.ndarray, reach: int) -> np.ndarray:
     distances = ndimage.distance_transform_edt(~mask)
     band = distances <= reach
     half_width = np.quantile(ndimage.distance_transform_edt(mask)[mask], 0.9)
-    damage = damage_within(values, band, reach + min(half_width, 3 * reach))
+    damage = damage_within(values, band, reach + min(half_width, 3 * reach), _DAMAGE_ODDS)
     if not band.all():
         damage |= band & (_strays(values, distances, reach) > _OUTLIER)
     return linked(damage, mask) & ~mask
