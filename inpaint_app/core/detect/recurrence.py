@@ -3,7 +3,7 @@
 import numpy as np
 
 from solvers._jit import kernel
-from solvers._patches.simd import (
+from solvers._simd import (
     LANES,
     load,
     load_repeated,

@@ -7,7 +7,7 @@ multiple of `PADDING`; any columns after the last such multiple are ignored.
 import numpy as np
 
 from solvers._jit import kernel
-from solvers._patches.simd import (
+from solvers._simd import (
     LANES,
     load,
     load_four,

@@ -11,7 +11,7 @@ import numpy as np
 
 from solvers._jit import kernel
 from solvers._patches.groups.linalg import aligned_zeros, gram, invert, padded, product
-from solvers._patches.simd import LANES, load, multiply, multiply_add, repeat, store, subtract
+from solvers._simd import LANES, load, multiply, multiply_add, repeat, store, subtract
 
 _ONE, _LEAST_DIAGONAL = np.float32(1), np.float32(1e-3)
 

@@ -7,7 +7,7 @@ copies: -1 before it has one. The feature count is even, so a patch's row is who
 import numpy as np
 
 from solvers._jit import kernel
-from solvers._patches.simd import (
+from solvers._simd import (
     LANES,
     load,
     multiply,

@@ -3,7 +3,7 @@
 import numpy as np
 
 from solvers._jit import kernel
-from solvers._patches.simd import LANES, add, load, repeat, store
+from solvers._simd import LANES, add, load, repeat, store
 
 
 def around(planes: np.ndarray, reach: int) -> np.ndarray:

@@ -7,7 +7,7 @@ by itself, which matters most in the smooth chroma planes.
 import numpy as np
 
 from solvers._jit import kernel
-from solvers._patches.simd import LANES, load, load_repeated, multiply_add, repeat, store
+from solvers._simd import LANES, load, load_repeated, multiply_add, repeat, store
 
 SIDE = 8
 _TAPER = np.kaiser(SIDE + 2, 2.0)[1:-1].astype(np.float32)

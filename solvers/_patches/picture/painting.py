@@ -91,7 +91,11 @@ class Painting:
         return picture
 
     def entries(self, rows: np.ndarray, cols: np.ndarray) -> np.ndarray:
-        return np.asarray(self.dense()[rows, cols])
+        rows, cols = np.arange(self.whole.bottom)[rows], np.arange(self.whole.right)[cols]
+        top, left = (int(index.min()) if index.size else 0 for index in (rows, cols))
+        box = Tile(top, left, int(rows.max(initial=0)) + 1, int(cols.max(initial=0)) + 1)
+        values = np.concatenate([block for _, block in self._blocks(box)])
+        return np.asarray(values[rows - top, cols - left])
 
     def weights(self) -> np.ndarray:
         weights = np.ones(np.atleast_3d(self.data).shape, np.float32)

@@ -94,6 +94,13 @@ def test_the_scale_of_the_data_does_not_matter(scale):
     assert psnr(scaled, picture) == pytest.approx(psnr(solve(picture, missing), picture), abs=0.2)
 
 
+def test_chosen_entries_are_those_of_the_matrix():
+    result = solvers.complete(photo(), ~disc((128, 128), 6), method="hq-patch")
+    rows, columns = [64, -70, 66], [63, 64, -1]
+    assert_array_equal(result.predict(rows, columns), result.matrix[rows, columns])
+    assert result.predict([], []).shape == (0, 3)
+
+
 def test_grey_stored_as_rgb_gets_no_colour():
     picture = np.dstack([photo("camera")] * 3)
     result = solve(picture, disc(picture.shape, 25), grain=True)
