@@ -34,9 +34,9 @@ def restorer(user):
 def running(restorer, monkeypatch):
     """A user in the middle of a real run that starts over whenever it would end."""
 
-    def endless(*problem):
+    def endless(*problem, **options):
         for _ in itertools.count():
-            yield from restore_steps(*problem)
+            yield from restore_steps(*problem, **options)
 
     monkeypatch.setattr(runner, "restore_steps", endless)
     restorer.drag(*TOP)
