@@ -12,6 +12,14 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Enough freedom to vectorise sums, while infinities and NaN keep their meaning.
 _FAST_MATH = {"reassoc", "contract", "nsz", "arcp", "afn"}
+# A kernel that is called and not inlined resolves to one copy when newly compiled and to another
+# when cached, and the two round differently.
+_OPTIONS: dict[str, Any] = {
+    "nogil": True,
+    "fastmath": _FAST_MATH,
+    "error_model": "numpy",
+    "forceinline": True,
+}
 
 
 class _QuickCache(FunctionCache):
@@ -36,7 +44,7 @@ def kernel(function: Function) -> Function:
     beside the source, or in the user's cache folder if the package is read-only. It notices
     changes to a kernel's own file only, not to the kernels that it calls.
     """
-    compiled: Any = numba.njit(nogil=True, fastmath=_FAST_MATH, error_model="numpy")(function)
+    compiled: Any = numba.njit(**_OPTIONS)(function)
     with suppress(RuntimeError):  # no folder at all is writable
         compiled._cache = _QuickCache(function)
     return cast(Function, compiled)

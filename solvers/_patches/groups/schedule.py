@@ -10,7 +10,7 @@ from solvers._patches.groups.grouper import Grouping
 from solvers._patches.groups.shrinkage import Shrinkage
 
 # Pairs give the value at the first round and at the last.
-_SIZES = ((16, 12), (10, 4)), ((16, 8), (9, 4)), ((12, 7), (7, 3))  # large and small, per take
+_SIZES, _NOISY_SIZES = ((16, 12), (10, 4)), ((16, 8), (9, 4))  # of large and of small patches
 _LEVEL = 0.165, 0.0015
 _RELAXATION = 1.37, 1.5
 _MOMENTUM = 0.7, 0.9
@@ -19,7 +19,7 @@ _NOISE_LEVEL = 0.27  # of the noise's deviation; a higher floor blurs the fill
 
 
 class Effort(NamedTuple):
-    takes: int  # runs whose results are averaged; more rounds in one run gain nothing
+    takes: int  # runs on different grids, which are averaged; a longer run gains less
     rounds: int
     large_members: int  # of a group of large patches
     small_members: int
@@ -30,7 +30,7 @@ class Effort(NamedTuple):
 EFFORTS = {
     "fast": Effort(1, 12, 16, 16, 0.85, (8,)),
     "balanced": Effort(1, 20, 32, 16, 0.76, (8, 6)),
-    "best": Effort(2, 22, 32, 16, 0.72, (9, 7, 6, 5)),
+    "best": Effort(2, 24, 32, 16, 0.72, (9, 7, 6, 5)),
 }
 
 
@@ -53,8 +53,8 @@ def rounds(effort: Effort, *, noisy: bool = False) -> list[Round]:
     """Under noise, patches end smaller, and small ones need large groups too."""
     if noisy:
         effort = effort._replace(small_members=effort.large_members)
-    takes = (_SIZES[(take + noisy) % len(_SIZES)] for take in range(effort.takes))
-    return [_round(effort, sizes, index) for sizes in takes for index in range(effort.rounds)]
+    sizes = _NOISY_SIZES if noisy else _SIZES
+    return [_round(effort, sizes, index) for index in range(effort.rounds)] * effort.takes
 
 
 def _round(effort: Effort, sizes: tuple[tuple[int, int], ...], index: int) -> Round:

@@ -34,7 +34,7 @@ def test_lead_over_biharmonic_inpainting(missing, lead):
 
 
 def test_higher_quality_is_more_accurate():
-    missing = scratches((128, 128))
+    missing = np.random.default_rng(0).random((128, 128)) < 0.8
     scores = [
         np.mean([psnr(solve(picture, missing, quality=quality), picture) for picture in PHOTOS])
         for quality in ("fast", "balanced", "best")
