@@ -79,8 +79,13 @@ class Healer(QObject):
     def _heal(
         self, source: np.ndarray, missing: Region, stroke: Region, settings: RestoreSettings
     ) -> Generator[None, None, tuple[np.ndarray, np.ndarray, Region]]:
-        yield from self._session.runner.warm_up.wait_steps()
-        return source, (yield from heal_steps(source, missing, stroke, settings)), stroke
+        runner = self._session.runner
+        yield from runner.warm_up.wait_steps()
+        return (
+            source,
+            (yield from heal_steps(source, missing, stroke, settings, runner.spare)),
+            stroke,
+        )
 
     def _on_healed(self, repair: tuple[np.ndarray, np.ndarray, Region]) -> None:
         source, healed, stroke = repair

@@ -69,7 +69,7 @@ class Runner(QObject):
         self._unshown: set[Box] = set()
         self._pacer = QTimer(self, singleShot=True)
         self._pacer.timeout.connect(self._show_latest)
-        self._spare = Spare()
+        self.spare = Spare()
         for signal in (session.source_changed, self.ended):
             signal.connect(self._reserve)
         self._worker = Worker(self)
@@ -115,7 +115,7 @@ class Runner(QObject):
             self.ended.emit()
 
     def _reserve(self) -> None:
-        self._spare.reserve(self._session.source)
+        self.spare.reserve(self._session.source)
 
     def _begin(self, then: Callable[[], object] | None) -> None:
         self.abandon()
@@ -138,7 +138,7 @@ class Runner(QObject):
         source = problem.source
         if problem.reference is not None:  # or the truth in the holes would be shown and scored
             source = blanked(source, problem.missing)
-        run = restore_steps(source, problem.missing, problem.settings, copy=self._spare.copy_of)
+        run = restore_steps(source, problem.missing, problem.settings, copy=self.spare.copy_of)
         with closing(run):
             for progress in run:
                 measured = [(receive, measure(progress)) for measure, receive in observers]

@@ -6,7 +6,7 @@ import numpy as np
 
 from solvers._patches.groups.grouper import Grouper
 from solvers._patches.groups.momentum import Momentum
-from solvers._patches.groups.schedule import Effort, rounds
+from solvers._patches.groups.schedule import EFFORTS, Effort, rounds
 from solvers._patches.picture.canvas import Canvas
 from solvers._patches.picture.colour import CHROMA_GAIN, Basis
 from solvers._patches.picture.frame import Frame
@@ -34,7 +34,7 @@ def fill_tile(
     planes, unknown = canvas.lay_out(basis.from_data(values)), canvas.lay_out(1 - weights)
     grouper = Grouper(canvas, unknown, everywhere=False)
     momentum = Momentum(unknown, len(planes))
-    plan = rounds(effort)
+    plan = rounds(EFFORTS["fast"] if job.level else effort)  # a coarse level is only a start
     for index, step in enumerate(plan):
         (sums,) = grouper.excess(planes, step.grouping, index, [(slice(None), step.shrinkage())])
         estimate, moved = momentum.advance(planes, sums, step)

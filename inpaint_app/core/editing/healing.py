@@ -9,6 +9,7 @@ from inpaint_app.core.box import Box
 from inpaint_app.core.editing.region import Region
 from inpaint_app.core.memory import check_restore_fits
 from inpaint_app.core.pipeline import RestoreSettings, restore_steps
+from inpaint_app.core.spare import Spare
 
 _LEAST_MARGIN = 64
 
@@ -20,7 +21,7 @@ def surroundings(stroke: Box, mask: np.ndarray) -> Box:
 
 
 def heal_steps(
-    pixels: np.ndarray, missing: Region, stroke: Region, settings: RestoreSettings
+    pixels: np.ndarray, missing: Region, stroke: Region, settings: RestoreSettings, spare: Spare
 ) -> Generator[None, None, np.ndarray]:
     """A copy of `pixels` with the stroke filled. Other marks nearby are ignored, not repaired."""
     restored = crop = pixels[missing.box.slices]
@@ -30,6 +31,6 @@ def heal_steps(
             restored = progress.pixels
             yield
     chosen = stroke.within(missing.box)
-    healed = pixels.copy()
+    healed = spare.copy_of(pixels)
     healed[missing.box.slices][chosen] = restored[chosen]
     return healed
