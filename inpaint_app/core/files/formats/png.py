@@ -50,13 +50,13 @@ def fit(picture: Picture, quality: int | None) -> Picture:
 
 def encode(picture: Picture, quality: int | None) -> bytes:
     samples = picture.pixels > 0 if fitting.is_bilevel(picture) else picture.samples()
-    chunks: list[tuple[bytes, bytes | memoryview]] = [
+    chunks = [
         (b"IHDR", png_pixels.header(samples)),
         *_metadata_chunks(picture.metadata),
         *((b"IDAT", body) for body in png_pixels.compressed(samples)),
         (b"IEND", b""),
     ]
-    pieces: list[bytes | memoryview] = [_SIGNATURE]
+    pieces = [_SIGNATURE]
     for name, body in chunks:
         pieces += [
             len(body).to_bytes(4),

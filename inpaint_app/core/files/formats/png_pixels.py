@@ -24,12 +24,13 @@ def header(samples: np.ndarray) -> bytes:
     return struct.pack(">IIBB3x", width, height, bits, _COLOUR_TYPES[channels])
 
 
-def compressed(samples: np.ndarray) -> Iterator[memoryview]:
-    """The bodies of the IDAT chunks."""
+def compressed(samples: np.ndarray) -> Iterator[bytes]:
+    """The bodies of the IDAT chunks. Joining views, unlike bytes, would hold up other threads."""
     trial = samples[len(samples) // 2 :][: max(len(samples) // _TRIAL_SHARE, 4)]
     best = min(_FILTERS, key=lambda kind: len(_packed(trial, kind)))
     stream = memoryview(_packed(samples, best))
-    return (stream[start : start + _CHUNK_BYTES] for start in range(0, len(stream), _CHUNK_BYTES))
+    for start in range(0, len(stream), _CHUNK_BYTES):
+        yield bytes(stream[start : start + _CHUNK_BYTES])
 
 
 def _packed(samples: np.ndarray, kind: int) -> bytes | bytearray:
