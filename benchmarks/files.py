@@ -8,15 +8,13 @@ import io
 import subprocess
 import sys
 import tempfile
-from collections.abc import Callable
 from pathlib import Path
-from time import perf_counter
 
 import numpy as np
 from PIL import Image, ImageDraw
 from skimage import data
 
-from benchmarks.processes import RESTORE, cost_of
+from benchmarks.processes import RESTORE, cost_of, least_seconds
 from benchmarks.tables import report
 from inpaint_app.core.files import Picture, encode_picture, write_mask, write_picture
 
@@ -26,15 +24,6 @@ from PIL import Image
 for path in pathlib.Path(sys.argv[1]).glob("*.png"):
     Image.open(path).save(pathlib.Path(sys.argv[2], path.name))
 """
-
-
-def least_seconds(job: Callable[[], object], repeats: int = 5) -> float:
-    def timed() -> float:
-        start = perf_counter()
-        job()
-        return perf_counter() - start
-
-    return round(min(timed() for _ in range(repeats)), 4)
 
 
 def small_files(folder: Path) -> dict[str, float]:

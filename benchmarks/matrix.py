@@ -9,7 +9,6 @@ import sys
 from collections.abc import Callable, Iterator
 from itertools import product
 from statistics import fmean, median
-from time import perf_counter
 
 import numpy as np
 from scipy import sparse
@@ -17,7 +16,7 @@ from skimage import color, data
 from threadpoolctl import threadpool_limits
 
 from benchmarks.paper.cases import PICTURE_RANK, SHARED, Case, cut, read_grey, with_picture_noise
-from benchmarks.processes import cost_of
+from benchmarks.processes import cost_of, least_seconds
 from benchmarks.tables import Row, report
 from inpaint_app.core.damage.stamps import built_in_stamp, stamp_mask
 from solvers import complete, iterate
@@ -45,7 +44,7 @@ def speed(quick: bool) -> Iterator[Row]:
     }
     literal = 0.0
     for name, job in jobs.items():
-        seconds = _least_seconds(job, (10 if literal else 1) * (1 if quick else 3))
+        seconds = least_seconds(job, (10 if literal else 1) * (1 if quick else 3))
         literal = literal or seconds
         yield {
             "run": name,
@@ -59,17 +58,8 @@ def speed(quick: bool) -> Iterator[Row]:
     factor, out = np.ones((512, PICTURE_RANK), np.float32), np.empty((512, 512), np.float32)
     other = factor.T.copy()
     with threadpool_limits(1):
-        once = _least_seconds(lambda: np.matmul(factor, other, out=out), 200)
+        once = least_seconds(lambda: np.matmul(factor, other, out=out), 200)
     yield {"run": "its matrix products alone", "ms": 1e3 * _PRODUCTS_PER_STEP * once}
-
-
-def _least_seconds(job: Callable[[], object], repeats: int) -> float:
-    least = np.inf
-    for _ in range(repeats):
-        start = perf_counter()
-        job()
-        least = min(least, perf_counter() - start)
-    return least
 
 
 def photos(quick: bool) -> Iterator[Row]:

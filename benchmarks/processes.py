@@ -1,8 +1,9 @@
-"""The time and the peak memory of a command."""
+"""The time and the peak memory of a command, and the time of a call."""
 
 import subprocess
 import sys
-from collections.abc import Sequence
+import timeit
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from pathlib import Path
 from time import perf_counter
@@ -19,6 +20,11 @@ class Cost(NamedTuple):
 
     def columns(self) -> dict[str, float]:
         return {"seconds": self.seconds, "peak MiB": round(self.mebibytes)}
+
+
+def least_seconds(job: Callable[[], object], repeats: int = 5) -> float:
+    """With the collector on, as in real use."""
+    return min(timeit.repeat(job, "import gc; gc.enable()", repeat=repeats, number=1))
 
 
 def cost_of(command: Sequence[str | Path]) -> Cost:

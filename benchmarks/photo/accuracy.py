@@ -9,7 +9,7 @@ from benchmarks.photo import peers
 from benchmarks.photo.tasks import TASKS, Case, Task, case_of
 from benchmarks.tables import Row
 from inpaint_app.core.lab.metrics import psnr
-from inpaint_app.core.pipeline import RestoreSettings, restore
+from inpaint_app.core.pipeline import QUALITIES, RestoreSettings, restore
 
 
 def accuracy(photos: list[np.ndarray]) -> Iterator[Row]:
@@ -30,7 +30,7 @@ def _scores(case: Case, task: Task) -> dict[str, float]:
         filled = fill(case.damaged * ~unknown[..., None], unknown)
         filled = np.where(unknown[..., None], filled, case.damaged)
         results[name] = peers.bm3d(filled, task.sigma) if task.sigma else filled
-    for quality in ("fast", "balanced", "best"):
+    for quality in QUALITIES:
         settings = RestoreSettings(denoise=task.sigma > 0, quality=quality)
         results[quality] = restore(case.damaged, case.missing, settings)
     return {name: psnr(case.original, pixels) for name, pixels in results.items()}

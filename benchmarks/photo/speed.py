@@ -12,6 +12,7 @@ from benchmarks.photo.tasks import TASKS, case_of, scratches
 from benchmarks.processes import RESTORE, Cost, cost_of
 from benchmarks.tables import Row
 from inpaint_app.core.files import Picture, write_mask, write_picture
+from inpaint_app.core.pipeline import QUALITIES
 
 _SCAN = 4000, 6000
 
@@ -23,7 +24,7 @@ def batch(photos: list[np.ndarray]) -> Iterator[Row]:
         folder = _laid_out(Path(scratch), ((case.damaged, case.missing) for case in cases), "png")
         peer = min(_peer("FSR", folder) for _ in range(3))
         yield {"tool": "FSR", **peer.columns()}
-        for quality in ("fast", "balanced", "best"):
+        for quality in QUALITIES:
             ours = min(_ours(folder, "--quality", quality) for _ in range(3))
             yield {"tool": quality, **ours.columns(), "times as fast": peer.seconds / ours.seconds}
 

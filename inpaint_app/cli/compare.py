@@ -32,13 +32,11 @@ from inpaint_app.core.lab.trial import (
     describe_damage,
     fair_settings,
 )
-from inpaint_app.core.pipeline import DEFAULT_SOLVER, RestoreSettings
+from inpaint_app.core.pipeline import QUALITIES, RestoreSettings
 from inpaint_app.core.steps import finish
-from solvers import METHODS
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    quality = next(each for each in METHODS[DEFAULT_SOLVER].options if each.name == "quality")
     parser.add_argument(
         "input", type=Path, metavar="INPUT", help="a clean picture, to be damaged; or a damaged one"
     )
@@ -56,7 +54,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--rank", type=whole_number(1), metavar="N", help="default: that of the cut, or automatic"
     )
     parser.add_argument(
-        "--quality", choices=quality.choices, default=quality.default, help="of hq-patch"
+        "--quality", choices=QUALITIES, default=RestoreSettings.quality, help="of hq-patch"
     )
     parser.add_argument(
         "--denoise", action="store_true", help="also remove noise; implied by adding noise"

@@ -16,8 +16,8 @@ from inpaint_app.cli.terminal import say
 from inpaint_app.core.damage.noise import damage_steps, film_damage
 from inpaint_app.core.errors import InpaintError
 from inpaint_app.core.files import Picture, read_picture, write_mask, write_picture
+from inpaint_app.core.files.depth import at_depth
 from inpaint_app.core.lab.observer import blanked
-from inpaint_app.core.pixels import from_unit, to_unit
 from inpaint_app.core.steps import finish
 
 
@@ -81,9 +81,7 @@ def _mask_path(arguments: argparse.Namespace, missing: np.ndarray) -> Path | Non
 
 
 def _write(source: Picture, pixels: np.ndarray, path: Path, overwrite: bool) -> None:
-    alpha = source.alpha
-    if alpha is not None and alpha.dtype != pixels.dtype:  # a cut is float
-        alpha = from_unit(to_unit(alpha), pixels.dtype)
+    alpha = None if source.alpha is None else at_depth(source.alpha, pixels.dtype)  # a cut is float
     picture = replace(source, pixels=pixels, alpha=alpha)
     for notice in write_picture(picture, path, overwrite=overwrite):
         say(f"{path}: {notice}")

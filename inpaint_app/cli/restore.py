@@ -8,10 +8,9 @@ from inpaint_app.cli import find_damage
 from inpaint_app.cli.terminal import say
 from inpaint_app.cli.values import whole_number
 from inpaint_app.core.errors import InpaintError
-from inpaint_app.core.pipeline import RestoreSettings
+from inpaint_app.core.pipeline import QUALITIES, RestoreSettings
 
 _DEFAULTS = RestoreSettings()
-_QUALITIES = ("fast", "balanced", "best")
 _FORMATS = ("png", "tif", "tiff", "jpg", "jpeg", "webp")
 
 
@@ -48,7 +47,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     add(
         "--quality",
-        choices=_QUALITIES,
+        choices=QUALITIES,
         help=f"trades time for accuracy (default: {_DEFAULTS.quality})",
     )
     add(

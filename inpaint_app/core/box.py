@@ -44,6 +44,9 @@ class Box(NamedTuple):
     def grown(self, margin: int) -> Box:
         return Box(self.top - margin, self.left - margin, self.bottom + margin, self.right + margin)
 
+    def shifted(self, down: int, across: int) -> Box:
+        return Box(self.top + down, self.left + across, self.bottom + down, self.right + across)
+
     def clipped(self, shape: tuple[int, ...]) -> Box:
         top, bottom = (min(max(row, 0), shape[0]) for row in (self.top, self.bottom))
         left, right = (min(max(column, 0), shape[1]) for column in (self.left, self.right))

@@ -16,6 +16,9 @@ from inpaint_app.core.errors import InpaintError
 from inpaint_app.core.pixels import quantise, white_level
 
 DEFAULT_SOLVER = "hq-patch"
+QUALITIES = next(
+    each.choices for each in solvers.METHODS[DEFAULT_SOLVER].options if each.name == "quality"
+)
 
 
 @dataclass(frozen=True)

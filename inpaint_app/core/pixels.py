@@ -24,3 +24,8 @@ def quantise(values: np.ndarray, dtype: DTypeLike) -> np.ndarray:
     if np.dtype(dtype).kind == "f":
         return values.astype(dtype, copy=False)
     return np.rint(np.clip(values, 0, white_level(dtype))).astype(dtype)
+
+
+def in_words(pixels: np.ndarray) -> str:
+    """For example "640x480 colour"."""
+    return f"{pixels.shape[1]}x{pixels.shape[0]} {'colour' if pixels.ndim == 3 else 'grey'}"

@@ -16,6 +16,7 @@ from inpaint_app.core.errors import InpaintError
 from inpaint_app.core.files.reading import Source
 from inpaint_app.core.memory import check_detection_fits, check_encoding_fits, check_restore_fits
 from inpaint_app.core.pipeline import RestoreSettings, restore_steps
+from inpaint_app.core.pixels import in_words
 from inpaint_app.core.steps import Steps, relay
 
 if TYPE_CHECKING:
@@ -112,10 +113,7 @@ def _reference(source: Source | None, picture: files.Picture) -> np.ndarray | No
         return None
     reference = files.read_picture(source).pixels
     if reference.shape != picture.pixels.shape:
-        ours, theirs = (
-            f"{array.shape[1]}x{array.shape[0]} {'colour' if array.ndim == 3 else 'grey'}"
-            for array in (picture.pixels, reference)
-        )
+        ours, theirs = in_words(picture.pixels), in_words(reference)
         raise InpaintError(f"it is {ours}, but the reference {source} is {theirs}")
     return reference
 

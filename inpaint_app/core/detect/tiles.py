@@ -28,15 +28,11 @@ def choose_by_tiles(
     gain = exposure_gain(pixels[:: 1 + len(pixels) // 256])
     tiles = list(squares(Box.whole(whole.shape), max(_TILE, 4 * margin)))
     for done, tile in enumerate(tiles):
-        near = _shifted(tile, whole).grown(reach)
+        placed = tile.shifted(whole.top, whole.left)
+        near = placed.grown(reach)
         if inner := Box.around(marked.within(near)):
             yield done / len(tiles)
-            window = _shifted(inner, near).grown(margin).clipped(pixels.shape)
+            window = inner.shifted(near.top, near.left).grown(margin).clipped(pixels.shape)
             found = choose(unit_values(pixels[window.slices], gain), marked.within(window))
-            chosen[tile.slices] = Region(window, found).within(_shifted(tile, whole))
+            chosen[tile.slices] = Region(window, found).within(placed)
     return Region(whole, chosen)
-
-
-def _shifted(box: Box, origin: Box) -> Box:
-    top, left = origin.top, origin.left
-    return Box(box.top + top, box.left + left, box.bottom + top, box.right + left)

@@ -51,9 +51,4 @@ def squares(box: Box, size: int) -> Iterator[Box]:
 
 
 def _relative(box: Box, origin: Box) -> Box:
-    return Box(
-        box.top - origin.top,
-        box.left - origin.left,
-        box.bottom - origin.top,
-        box.right - origin.left,
-    )
+    return box.shifted(-origin.top, -origin.left)

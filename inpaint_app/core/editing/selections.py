@@ -10,13 +10,13 @@ import numpy as np
 from PIL import Image, ImageDraw
 
 from inpaint_app.core.box import Box
+from inpaint_app.core.damage.bands import row_bands
 from inpaint_app.core.editing.region import Region
 from inpaint_app.core.pixels import to_unit
 
 Point = tuple[float, float]
 
 _PIECE_LENGTH = 96
-_BAND_ROWS = 256
 # Any point lies this near a pixel's centre, so even the thinnest line has no gaps.
 _LEAST_RADIUS = 0.71
 
@@ -60,9 +60,9 @@ def similar_colour(
     """Pixels that differ from the chosen one by at most `tolerance` of white in every channel."""
     colour = to_unit(pixels[row : row + 1, column : column + 1])
     similar = np.empty(pixels.shape[:2], bool)
-    for top in range(0, len(pixels), _BAND_ROWS):
-        near = np.abs(to_unit(pixels[top : top + _BAND_ROWS]) - colour) <= tolerance
-        similar[top : top + _BAND_ROWS] = near.all(axis=2) if near.ndim == 3 else near
+    for band in row_bands(pixels.shape):
+        near = np.abs(to_unit(pixels[band]) - colour) <= tolerance
+        similar[band] = near.all(axis=2) if near.ndim == 3 else near
     if not touching:
         return similar
     from scipy import ndimage  # slow to import, and the window starts without it

@@ -7,7 +7,7 @@ import numpy as np
 
 from inpaint_app.core.box import Box
 from inpaint_app.core.errors import InpaintError
-from inpaint_app.core.pixels import to_unit
+from inpaint_app.core.pixels import in_words, to_unit
 from inpaint_app.core.steps import Steps, finish
 
 _TILE = 256
@@ -74,9 +74,5 @@ def _tiles(box: Box) -> Iterator[Box]:
 def check_comparable(reference: np.ndarray, pixels: np.ndarray) -> None:
     if reference.shape != pixels.shape:
         raise InpaintError(
-            f"the reference is {_describe(reference)}, but the picture is {_describe(pixels)}"
+            f"the reference is {in_words(reference)}, but the picture is {in_words(pixels)}"
         )
-
-
-def _describe(pixels: np.ndarray) -> str:
-    return f"{pixels.shape[1]}x{pixels.shape[0]} {'colour' if pixels.ndim == 3 else 'grey'}"

@@ -9,7 +9,7 @@ import numpy as np
 from solvers._jit import kernel
 from solvers._patches.groups.matching import match
 from solvers._patches.groups.shrinkage import Shrinkage, shrink, workspace
-from solvers._patches.picture.canvas import Canvas
+from solvers._patches.picture.canvas import Canvas, taper
 from solvers._threads import parallel_map
 
 _TRUST_IN_HOLES = 0.02  # matching on guessed pixels would only confirm the guess
@@ -100,9 +100,9 @@ def _grid(last: int, step: float, phase: float) -> np.ndarray:
 
 @cache
 def _window(size: int) -> np.ndarray:
-    taper = np.kaiser(size + 2, _TAPER)[1:-1]
+    side = taper(size, _TAPER)
     window = np.zeros((size, 16), np.float32)
-    window[:, :size] = np.outer(taper, taper)
+    window[:, :size] = np.outer(side, side)
     return window
 
 

@@ -24,7 +24,7 @@ def grain_tile(
         return
     values = np.moveaxis(source.read(window), 2, 0)
     basis = Basis.fitted(values, 1.0)
-    planes = np.ascontiguousarray(basis.from_data(values))
+    planes = basis.from_data(values)
     white = random.standard_normal(planes.shape, np.float32)
     grain = np.zeros_like(planes)
     for gain, band, noise in zip(_OCTAVE_GAINS, _octaves(planes), _octaves(white), strict=True):

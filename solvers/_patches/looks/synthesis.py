@@ -6,6 +6,7 @@ import numpy as np
 
 from solvers._patches.looks.distance import depth_of
 from solvers._patches.looks.patch_match import SIZE, STEP, search, vote
+from solvers._patches.picture.canvas import taper
 from solvers._patches.picture.frame import Frame
 from solvers._patches.picture.pyramid import blend_doubled, blurred, halve, push_pull
 
@@ -16,7 +17,7 @@ _FINEST_RADIUS = 4
 _ROUGHNESS_GAIN = 4.0
 _TRUST_IN_HOLES = 0.2
 _COLOUR_LEVELLING, _ROUGHNESS_LEVELLING = 0.8, 0.5
-_TAPER = np.kaiser(SIZE + 2, 5.0)[1:-1].astype(np.float32)
+_TAPER = taper(SIZE, 5.0).astype(np.float32)
 _WINDOW = np.outer(_TAPER, _TAPER)
 
 

@@ -48,7 +48,7 @@ def texture_tile(
     yield Frame(None, 0.0)
     values = np.moveaxis(source.read(window), 2, 0)
     basis = Basis.fitted(values, CHROMA_GAIN)
-    smooth = np.ascontiguousarray(basis.from_data(values))
+    smooth = basis.from_data(values)
     yield Frame(None, 0.0)
     textured = yield from synthesise(smooth, strength > 0, random)
     yield Frame(None, 0.0)

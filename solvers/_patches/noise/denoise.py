@@ -79,9 +79,9 @@ def _recover(
     basis = Basis.of(opponent(len(seen), gain), 0.0, 1.0)
     # Any pixel may prove an outlier, so with a judge every pixel gets a prediction.
     momentum = Momentum(inside if judge else inside - weights[0], len(seen))
+    grouper = Grouper(canvas, inside - weights.mean(axis=0), everywhere=judge is not None)
     plan = rounds(effort, noisy=True)
     for index, step in enumerate(plan, 1):
-        grouper = Grouper(canvas, inside - weights.mean(axis=0), everywhere=judge is not None)
         planes, shrinkage = mixed(basis.forward, picture), step.shrinkage(noise.luminance)
         (sums,) = grouper.excess(planes, step.grouping, index, [(slice(None), shrinkage)])
         yield Frame(None, 0.0)
@@ -90,7 +90,9 @@ def _recover(
         picture = shown if index == len(plan) else mixed(basis.backward, planes)
         if judge:
             shown = picture = judge.weigh(shown, picture)
-            momentum.damp(1 - weights.mean(axis=0))
+            trust = weights.mean(axis=0)
+            momentum.damp(1 - trust)
+            grouper = Grouper(canvas, inside - trust, everywhere=True)
         width = judge.width * noise.span if judge else None
         done = _RECOVERY_SHARE * index / len(plan)
         yield Frame(place.layer(shown, weights), done, moved * noise.span, width)

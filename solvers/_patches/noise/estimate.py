@@ -137,7 +137,8 @@ def _deviations(seen: np.ndarray, usable: np.ndarray, largest: int) -> tuple[flo
         return float(np.sqrt(max(top - _TEXTURE_PER_FALL * fall, 0)) / 0.6745)
 
     if channels != 3:
-        return floor(calm), floor(calm)
+        deviation = floor(calm)
+        return deviation, deviation
     luminance, chroma = floor(calm[0]), float(np.median(calm[1:, :, frequency >= middle]) / 0.6745)
     # Noise that is independent in each channel is best measured in chroma, which has no texture.
     if luminance < 1.5 * chroma or (size < 8 and chroma > _CHROMA_OF_CLEAN_PHOTOS):

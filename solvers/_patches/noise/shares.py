@@ -88,12 +88,12 @@ def _impulses(value: np.ndarray, middle: np.ndarray, far: float) -> tuple[float,
         return 0.0, 0.0
     error = value - middle
     spikes = np.abs(error) > far
-    if (error < -far).sum() < _LEAST_COUNT and spikes.any(axis=0).mean() < _LEAST_ONE_SIDED_SHARE:
+    struck = spikes.any(axis=0)
+    if (error < -far).sum() < _LEAST_COUNT and struck.mean() < _LEAST_ONE_SIDED_SHARE:
         return 0.0, 0.0
     visible = max(
         float(np.mean(np.clip(middle - far, 0, 1) + np.clip(1 - middle - far, 0, 1))), 0.2
     )
-    struck = spikes.any(axis=0)
     coloured = np.ptp(error[:, struck], axis=0) > far / 2
     if 2 * coloured.sum() <= coloured.size and struck.mean() < _LEAST_COLOURLESS_SHARE:
         return 0.0, 0.0

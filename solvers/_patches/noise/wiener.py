@@ -7,10 +7,11 @@ by itself, which matters most in the smooth chroma planes.
 import numpy as np
 
 from solvers._jit import kernel
+from solvers._patches.picture.canvas import taper
 from solvers._simd import LANES, load, load_repeated, multiply_add, repeat, store
 
 SIDE = 8
-_TAPER = np.kaiser(SIDE + 2, 2.0)[1:-1].astype(np.float32)
+_TAPER = taper(SIDE, 2.0).astype(np.float32)
 
 
 def cosine_basis(size: int) -> np.ndarray:
@@ -55,7 +56,7 @@ def _filter(
     variance: np.float32,
     basis: np.ndarray,
     inverse: np.ndarray,
-    taper: np.ndarray,
+    edge_weights: np.ndarray,
     sums: np.ndarray,
 ) -> None:
     rows, stride = noisy.shape
@@ -70,7 +71,7 @@ def _filter(
     spread = np.empty((SIDE, SIDE), np.float32)
     for i in range(SIDE):
         for k in range(SIDE):
-            spread[i, k] = taper[i] * taper[k]
+            spread[i, k] = edge_weights[i] * edge_weights[k]
     weight = weights[0, 16:]
     for y in range(rows - SIDE + 1):
         for x in range(stride):

@@ -26,3 +26,8 @@ class Canvas:
         margins = ((0, 0),) * (values.ndim - 2) + self._margins
         planes[..., : self.columns] = np.pad(values, margins, "reflect")
         return planes
+
+
+def taper(size: int, steepness: float) -> np.ndarray:
+    """Weights across a patch: a Kaiser window without its two faintest ends."""
+    return np.kaiser(size + 2, steepness)[1:-1]

@@ -49,6 +49,10 @@ class Painting:
     def factors(self) -> None:
         return None
 
+    @property
+    def _dtype(self) -> type:
+        return np.float64 if self.data.dtype == np.float64 else np.float32
+
     def with_layer(self, layer: Layer) -> "Painting":
         visible = (other for other in self.layers if not layer.hides(other))
         return replace(self, layers=(*visible, layer), changed=layer.tile)
@@ -76,16 +80,15 @@ class Painting:
         return pixels
 
     def _blocks(self, tile: Tile) -> Iterator[Block]:
-        dtype = np.float64 if self.data.dtype == np.float64 else np.float32
         for band in tile.bands(max(_PIXELS_PER_BLOCK // tile.shape[1], 1)):
-            pixels = self.read(band, dtype, sketch=True)
+            pixels = self.read(band, self._dtype, sketch=True)
             yield band.slices, pixels.reshape(*band.shape, *self.data.shape[2:])
 
     def changes(self) -> Iterator[Block]:
         return iter(()) if self.changed is None else self._blocks(self.changed)
 
     def dense(self) -> np.ndarray:
-        picture = np.empty(self.data.shape, "f8" if self.data.dtype == np.float64 else "f4")
+        picture: np.ndarray = np.empty(self.data.shape, self._dtype)
         for index, values in self._blocks(self.whole):
             picture[index] = values
         return picture
