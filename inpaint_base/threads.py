@@ -10,6 +10,7 @@ from typing import Any, TypeVar
 
 Item = TypeVar("Item")
 Output = TypeVar("Output")
+_POOL_NAME = "solver"
 
 
 def core_count() -> int:
@@ -22,21 +23,21 @@ def core_count() -> int:
 @cache
 def _pool(process_id: int) -> ThreadPoolExecutor:
     # Keyed by process, because a forked child inherits the pool but not its threads.
-    return ThreadPoolExecutor(core_count(), thread_name_prefix="solver")
+    return ThreadPoolExecutor(core_count(), thread_name_prefix=_POOL_NAME)
 
 
 def in_background(function: Callable[[], Output]) -> Future[Output]:
-    """Start `function` on one of the cores. It must not call `parallel_map`."""
+    """Start `function` on one of the cores."""
     return _pool(os.getpid()).submit(function)
 
 
 def parallel_map(function: Callable[[Item], Output], items: Iterable[Item]) -> list[Output]:
-    """Apply `function` on all cores, in order. It must not call `parallel_map` itself.
+    """Apply `function` on all cores, in order. Within such a call, it uses the one that it is on.
 
     Split work by its size and never by `core_count`, so that results do not depend on the machine.
     """
-    work = list(items)
-    if len(work) < 2 or core_count() == 1:
+    work, is_nested = list(items), threading.current_thread().name.startswith(_POOL_NAME)
+    if len(work) < 2 or core_count() == 1 or is_nested:
         return [function(item) for item in work]
     return list(_pool(os.getpid()).map(function, work))
 

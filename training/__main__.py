@@ -21,7 +21,7 @@ def main() -> None:
     parser.add_argument("--checkpoint", type=Path, help="save progress here, and resume from it")
     arguments = parser.parse_args()
     try:
-        from training import loop
+        from training import loop, quantising
     except ImportError as error:
         parser.error(f"{error}; in this folder, run: pip install -e '.[train]'")
     network = NETWORKS[arguments.network]
@@ -33,7 +33,9 @@ def main() -> None:
         )
     except ListedFileError as error:
         parser.error(str(error))
-    loop.export(model, network, arguments.output or network.path)
+    loop.export(model, network, path := arguments.output or network.path)
+    if task.quantised:
+        quantising.quantise(path, loop.typical_inputs(task, model, arguments.photos))
 
 
 if __name__ == "__main__":

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import time
 from collections.abc import Callable, Iterator
+from itertools import islice
 from pathlib import Path
 from typing import NamedTuple
 
@@ -17,6 +18,7 @@ from training.layers import load_convolutions
 
 _CHECKPOINT = 250  # steps
 _ROWS_A_STEP = 1024
+_TYPICAL_BATCHES = 20
 _WARM_UP = 100  # steps
 _FALLING_SHARE = 0.7  # of the steps, at the end
 
@@ -30,6 +32,7 @@ class Task(NamedTuple):
     weight_decay: float = 0.04
     # Of the starting weights, mixed back in at the end. It keeps what a short run would forget.
     start_share: float = 0.0
+    quantised: bool = False
 
 
 def train(
@@ -70,6 +73,16 @@ def train(
     for weights, first_weights in zip(model.parameters(), started_from, strict=True):
         weights.data.lerp_(first_weights, task.start_share if start else 0)
     return model
+
+
+def typical_inputs(task: Task, model: nn.Module, photos: Path) -> list[np.ndarray]:
+    inputs: list[np.ndarray] = []
+    with (
+        torch.no_grad(),
+        model.register_forward_pre_hook(lambda _, given: inputs.extend(given[0].numpy().copy())),
+    ):
+        list(islice(task.losses(model, photos, RandomState(0)), _TYPICAL_BATCHES))
+    return inputs
 
 
 def row_losses(

@@ -21,7 +21,7 @@ _GRAIN_DISCOUNT = 0.8  # grain is put back; a weave that is far finer than the p
 # twice. A second halving shows more than the first, so it has the lower limit.
 _SOFT, _VERY_SOFT = 0.16, 0.08
 _KNOWN_BLOCK = 0.7  # the mean of fewer pixels lies off its block's centre
-_BAND, _BANDS_AT_ONCE = 128, 4
+_BAND, _BANDS_AT_ONCE = 128, 8
 
 
 def is_soft(source: Painting, jobs: Sequence[Job], *, very: bool) -> bool:

@@ -33,4 +33,5 @@ def test_tiles_leave_no_seam(monkeypatch):
 def test_an_exposure_can_be_undone():
     sepia = np.linspace(0.2, 0.7, 400, dtype=np.float32).reshape(20, 20, 1) ** (0.8, 1, 1.3)
     exposure = Exposure.of(sepia := sepia.astype(np.float32))
-    assert np.allclose(exposure.undone(exposure.applied(sepia)), sepia, atol=1e-4)
+    undone = exposure.undone(exposure.tones_at(sepia, (20, 20)))
+    assert np.allclose(np.moveaxis(undone, 0, 2), sepia, atol=1e-4)

@@ -17,6 +17,7 @@ from inpaint_app.core.imaging.bands import row_bands
 from inpaint_app.core.imaging.pixels import LUMA
 from inpaint_app.core.networks.exposure import DARKEST, LIGHTEST, planes_at
 from inpaint_app.core.networks.table import JUDGE, SEGMENTER, shape_at, size_of
+from inpaint_base.threads import parallel_map
 
 LEAST_LOG_ODDS = -3.0  # a pixel below this is never proposed
 _SURE_LOG_ODDS, _MOST_LOG_ODDS = 4.0, 12.0
@@ -105,9 +106,12 @@ class Evidence:
         """The pixels whose colour is nearly always damage in this picture, candidates or not."""
         look = self._look
         found = look.log_odds > _RULED_OUT
-        for rows in row_bands(found.shape):
+
+        def narrow(rows: slice) -> None:
             band = found[rows]
             band[band] = self._shares[_colour_bins(look.tones[:, rows][:, band])] > _DAMAGE_COLOUR
+
+        parallel_map(narrow, row_bands(found.shape))
         return found
 
     def summed(self, values: np.ndarray) -> np.ndarray:

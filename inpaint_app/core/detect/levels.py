@@ -20,6 +20,8 @@ _TWICE_UP_TO = 1100  # a larger level is too slow to look at twice
 # A level is left out if, but for so few pixels, the next shows the same to within this contrast.
 _FINE_CONTRAST, _FEW_PIXELS = 0.1, 1e-5
 _ALWAYS_SEEN = 500  # up to this size
+# So is the finest, above this size, if such pixels are no more than this share of the damage.
+_COSTLY, _BESIDE_CRACKS = 1750, 0.1
 _UNCONFIRMED = 0.7  # the log odds lost by a mark so small that only the finest level shows it
 
 
@@ -43,11 +45,14 @@ def first_look_steps(pixels: np.ndarray) -> Steps[FirstLook]:
         # The source is the smallest level that is still twice as fine, which loses nothing.
         finer = (each for each in pyramid[::-1] if each.shape[1] >= 2 * shape[0] - 1)
         pyramid.append(planes_at(next(finer, pyramid[0]), shape))
-    while size_of(pyramid[0].shape[1:]) > _ALWAYS_SEEN * 1.01 and _is_soft(*pyramid[:2]):
+    while (sharp := _sharp_share(*pyramid[:2])) < _FEW_PIXELS:
         del pyramid[0]
     shares = np.cumsum([0] + [tones.size for tones in pyramid[::-1]], dtype=float)
-    levels = []
+    levels: list[np.ndarray] = []
     for span in pairwise(shares / shares[-1]):
+        is_costly = size_of(pyramid[-1].shape[1:]) > _COSTLY
+        if is_costly and sharp < _BESIDE_CRACKS * np.mean(levels[-1][0] > 0):
+            break
         # Every other level is mirrored, so that two neighbours do not make the same mistakes.
         side = np.s_[..., :: 1 if len(pyramid) % 2 else -1]
         tones = pyramid.pop()
@@ -55,10 +60,12 @@ def first_look_steps(pixels: np.ndarray) -> Steps[FirstLook]:
     return FirstLook(tones, exposure.gamma, [level[0] for level in levels], *_agreed(levels))
 
 
-def _is_soft(fine: np.ndarray, coarse: np.ndarray) -> bool:
+def _sharp_share(fine: np.ndarray, coarse: np.ndarray) -> float:
     """A print scanned at a high resolution has far less detail than pixels."""
+    if size_of(fine.shape[1:]) <= _ALWAYS_SEEN * 1.01:
+        return 1.0
     lost = np.abs(fine[1] - resized(coarse[1], fine.shape[1:]))
-    return np.count_nonzero(lost > _FINE_CONTRAST) < _FEW_PIXELS * lost.size
+    return np.count_nonzero(lost > _FINE_CONTRAST) / lost.size
 
 
 def _level_steps(tones: np.ndarray) -> Steps[np.ndarray]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -14,6 +15,7 @@ from inpaint_app.core.detect.levels import FirstLook
 from inpaint_app.core.imaging.pixels import to_unit
 from inpaint_app.core.networks.runner import run, run_each
 from inpaint_app.core.networks.table import JUDGE, OUTLINE, size_of
+from inpaint_base.threads import in_background
 
 _SENSITIVITIES = 100, 50, 0
 # The least that each of those admits. Higher leaves more damage, and spares more of the picture.
@@ -54,12 +56,18 @@ class Marks(NamedTuple):
 def judged(look: FirstLook) -> tuple[np.ndarray, np.ndarray]:
     """The outline and the verdicts, for `marks_of`."""
     evidence = Evidence(look)
+    verdicts = in_background(partial(_verdicts, evidence))
+    return _outline(look, evidence), verdicts.result()
+
+
+def _verdicts(evidence: Evidence) -> np.ndarray:
     # The judge says little of use about a cell that holds only the rim of a mark.
     mass = evidence.summed(evidence.chance) + 1e-9
-    verdicts = run(JUDGE, evidence.of_cells())[0] * mass
-    verdicts = ndimage.gaussian_filter(verdicts, _CELL_BLUR) / ndimage.gaussian_filter(
-        mass, _CELL_BLUR
-    )
+    blurred = partial(ndimage.gaussian_filter, sigma=_CELL_BLUR)
+    return blurred(run(JUDGE, evidence.of_cells())[0] * mass) / blurred(mass)
+
+
+def _outline(look: FirstLook, evidence: Evidence) -> np.ndarray:
     outline = np.full(look.log_odds.shape, LEAST_LOG_ODDS, np.float32)
     outline[evidence.marks.rows, evidence.marks.columns] = run_each(OUTLINE, evidence.of_pixels())
     np.minimum(outline, look.log_odds + _MOST_GROWTH, out=outline)
@@ -68,7 +76,7 @@ def judged(look: FirstLook) -> tuple[np.ndarray, np.ndarray]:
     if (alike & (outline < _SURE_OUTLINE)).any():
         alike &= linked(alike, alike & (outline > _SURE_OUTLINE))
         outline[alike] = outline[alike].clip(_SURE_OUTLINE)
-    return outline, verdicts
+    return outline
 
 
 def marks_of(outline: np.ndarray, verdicts: np.ndarray, change: np.ndarray) -> Marks:

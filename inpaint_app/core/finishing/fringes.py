@@ -7,18 +7,22 @@ import numpy as np
 
 from inpaint_app.core.finishing.fading import estimate_fading
 from inpaint_app.core.finishing.membrane import beside
-from inpaint_app.core.finishing.sampling import luma
+from inpaint_app.core.finishing.sampling import luma, reduced, reduced_mask
+from inpaint_app.core.finishing.tint import is_monochrome
 from inpaint_app.core.finishing.tone import Tone, apply_tone
 from inpaint_app.core.imaging.pixels import to_unit
 
 _WIDEST = 3  # px; more takes more ringing, and more of the photo
 _VISIBLE = 5 / 255  # a shift of colour, after Revive; less widens the marks of more photos
-_SAMPLES = 20_000
+_SAMPLES, _GLANCE = 20_000, 512
 
 
 def with_fringes(pixels: np.ndarray, marked: np.ndarray) -> np.ndarray:
     """`marked`, widened as far as its colour would show in a faded colour photo once revived."""
     if pixels.ndim == 2 or pixels.dtype != np.uint8 or not marked.any():  # JPEG has 8 bits
+        return marked
+    factor = max(pixels.shape) // _GLANCE + 1  # spares most prints the search for their edges
+    if is_monochrome(reduced(pixels, factor, taps=2), ~reduced_mask(marked, factor)):
         return marked
     fading = estimate_fading(pixels, marked)
     if fading.monochrome or not fading.curves:

@@ -1,11 +1,16 @@
 """Pictures and layers at another size."""
 
 from functools import partial
+from math import ceil
 
 import numpy as np
 
 from inpaint_app.core.imaging.pixels import quantise
+from inpaint_base.box import Box
 from inpaint_base.threads import parallel_map
+
+_BAND_PIXELS, _LEAST_ROWS = 2**19, 48  # a band fits in the cache; a thinner one is mostly margin
+_WIDEST_FILTER = 3  # Lanczos's radius
 
 
 def resized(values: np.ndarray, shape: tuple[int, ...], *, sharp: bool = False) -> np.ndarray:
@@ -20,7 +25,19 @@ def resized(values: np.ndarray, shape: tuple[int, ...], *, sharp: bool = False) 
         return np.dstack(parallel_map(each, np.moveaxis(values, 2, 0)))
     from PIL import Image  # start-up does without it
 
-    layer = Image.fromarray(np.ascontiguousarray(values, np.float32))
     method = Image.Resampling.LANCZOS if sharp else Image.Resampling.BICUBIC
-    floats = np.array(layer.resize((shape[1], shape[0]), method))
-    return quantise(floats, values.dtype) if values.dtype.kind == "u" else floats
+    result = np.empty(shape[:2], values.dtype if values.dtype.kind == "u" else np.float32)
+    step = len(values) / shape[0]
+    reach = ceil(_WIDEST_FILTER * max(step, 1)) + 1
+
+    def resize(band: Box) -> None:
+        top, bottom = band.top * step, min(band.bottom * step, len(values))
+        first = max(int(top) - reach, 0)
+        rows = np.ascontiguousarray(values[first : ceil(bottom) + reach], np.float32)
+        source = 0, top - first, values.shape[1], bottom - first
+        floats = np.asarray(Image.fromarray(rows).resize(band.shape[::-1], method, source))
+        result[band.slices] = quantise(floats, result.dtype)
+
+    bands = ceil(max(values.size, result.size) / _BAND_PIXELS)
+    parallel_map(resize, Box.whole(shape).bands(max(ceil(shape[0] / bands), _LEAST_ROWS)))
+    return result

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -54,17 +53,17 @@ class Exposure(NamedTuple):
 
     def applied(self, pixels: np.ndarray) -> np.ndarray:
         """(rows, columns, 3) of tones from 0 to 1, with a mean near the middle."""
-        return self._applied(_rgb(pixels))
+        return np.moveaxis(self._applied(np.moveaxis(_rgb(pixels), 2, 0)), 0, 2)
 
-    def _applied(self, colours: np.ndarray) -> np.ndarray:
-        stretched = colours.reshape(-1, 3) @ self.matrix + self.offset
-        return _curve(stretched, self.gamma).clip(DARKEST, LIGHTEST).reshape(colours.shape)
+    def _applied(self, planes: np.ndarray) -> np.ndarray:
+        stretched = self.matrix.T @ planes.reshape(3, -1) + self.offset[:, None]
+        return _curve(stretched, self.gamma).clip(DARKEST, LIGHTEST).reshape(planes.shape)
 
     def undone(self, tones: np.ndarray) -> np.ndarray:
-        """The colours that have these tones."""
+        """The colours that have these tones. Both are (3, rows, columns)."""
         inside, low, high = tones.clip(0, 1), _TOE**self.gamma, (1 + _TOE) ** self.gamma
-        stretched = (inside * (high - low) + low) ** (1 / self.gamma) - _TOE + (tones - inside)
-        return (stretched - self.offset) @ np.linalg.inv(self.matrix)
+        stretched = _power(inside * (high - low) + low, 1 / self.gamma) - _TOE + (tones - inside)
+        return np.tensordot(np.linalg.inv(self.matrix).T, stretched - self.offset[:, None, None], 1)
 
     def tones_at(self, pixels: np.ndarray, shape: tuple[int, int]) -> np.ndarray:
         """Of a whole scan, at its own size or less. Bands spare a float copy of a large one."""
@@ -73,17 +72,17 @@ class Exposure(NamedTuple):
         tones = np.empty((3, *whole.shape), np.float32)
 
         def convert(band: Box) -> None:
-            colours = _rgb(pixels[band.scaled(factor).slices])
+            stored = np.moveaxis(np.atleast_3d(pixels[band.scaled(factor).slices]), 2, 0)
+            planes = unit_colours(np.ascontiguousarray(stored), _FLOAT_RANGE)
             if factor > 1:
-                layers = (Image.fromarray(colours[..., channel].copy()) for channel in range(3))
-                colours = np.dstack([np.asarray(layer.reduce(factor)) for layer in layers])
-            tones[:, *band.slices] = np.moveaxis(self._applied(colours), 2, 0)
+                planes = np.array([Image.fromarray(each).reduce(factor) for each in planes])
+            tones[:, *band.slices] = self._applied(planes.repeat(3 // len(planes), axis=0))
 
         parallel_map(convert, whole.bands(32))
         # The last reduced row and column may stand for fewer pixels than the others.
         box = 0, 0, pixels.shape[1] / factor, pixels.shape[0] / factor
-        if whole.shape == shape and factor == 1:
-            return tones
+        if factor == 1:
+            return planes_at(tones, shape)
         size, bicubic = shape[::-1], Image.Resampling.BICUBIC
         return np.array(
             parallel_map(lambda each: Image.fromarray(each).resize(size, bicubic, box), tones)
@@ -94,7 +93,7 @@ def planes_at(planes: np.ndarray, shape: tuple[int, ...]) -> np.ndarray:
     """(planes, rows, columns) at another size."""
     if planes.shape[1:] == shape[:2]:
         return planes
-    return np.array(parallel_map(partial(resized, shape=shape), planes))
+    return np.array([resized(plane, shape) for plane in planes])
 
 
 def _rgb(pixels: np.ndarray) -> np.ndarray:
@@ -114,4 +113,9 @@ def _without_lid(colours: np.ndarray) -> np.ndarray:
 def _curve(values: np.ndarray, gamma: float) -> np.ndarray:
     """A power law from 0 to 1, which goes on straight beyond them."""
     inside, low, high = values.clip(0, 1), _TOE ** float(gamma), (1 + _TOE) ** float(gamma)
-    return ((inside + _TOE) ** float(gamma) - low) / (high - low) + (values - inside)
+    return (_power(inside + _TOE, float(gamma)) - low) / (high - low) + (values - inside)
+
+
+def _power(values: np.ndarray, exponent: float) -> np.ndarray:
+    """On most processors NumPy has vector code for these two, and none for `**`."""
+    return np.exp(exponent * np.log(values))

@@ -5,21 +5,22 @@ from __future__ import annotations
 import sys
 from collections.abc import Callable
 from functools import cache
+from itertools import pairwise, product
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from inpaint_app.core.imaging.region import squares
 from inpaint_app.core.jobs.errors import InpaintError
 from inpaint_app.core.jobs.steps import Steps
 from inpaint_app.core.networks.table import Network
 from inpaint_base.box import Box
 from inpaint_base.threads import parallel_map
 
-_TILE = 512  # a larger one wastes less on its margin, and takes more memory
+_TILE = 640  # at most; a larger one wastes less on its margin, and takes more memory
+_LEAST_HALF = 128
 _PIXELS_AT_ONCE = 2**14
-_TILES_AT_ONCE = 6  # between two chances to cancel
+_TILES_AT_ONCE = 4  # between two chances to cancel
 
 
 def run(network: Network, planes: np.ndarray) -> np.ndarray:
@@ -35,7 +36,9 @@ def run(network: Network, planes: np.ndarray) -> np.ndarray:
 def run_each(network: Network, measures: np.ndarray) -> np.ndarray:
     """For a network that takes each pixel by itself: from (measures, pixels) to (pixels,)."""
     starts = range(0, measures.shape[1], _PIXELS_AT_ONCE)
-    parts = [run(network, measures[:, None, at : at + _PIXELS_AT_ONCE])[0, 0] for at in starts]
+    parts = parallel_map(
+        lambda at: run(network, measures[:, None, at : at + _PIXELS_AT_ONCE])[0, 0], starts
+    )
     return np.concatenate([np.empty(0, np.float32), *parts])
 
 
@@ -49,13 +52,27 @@ def tiled_steps(
         window = tile.grown(network.margin).clipped(shape)
         outputs[:, *tile.slices] = run(network, planes_in(window))[:, *tile.within(window)]
 
-    tiles = list(squares(Box.whole(shape), _TILE))
+    tiles = _even_tiles(shape, network.stride)
     for first in range(0, len(tiles), _TILES_AT_ONCE):
         parallel_map(run_tile, tiles[first : first + _TILES_AT_ONCE])
         yield min((first + _TILES_AT_ONCE) / len(tiles), 1)
     if len(tiles) > _TILES_AT_ONCE:
         _release_memory(network)
     return outputs
+
+
+def _even_tiles(shape: tuple[int, ...], stride: int) -> list[Box]:
+    """An even number of one size, so that no core waits for another."""
+    counts, longer = [-(-side // _TILE) for side in shape[:2]], int(shape[1] > shape[0])
+    if counts[0] * counts[1] % 2 and shape[longer] >= 2 * _LEAST_HALF:
+        counts[longer] += 1
+    rows, columns = (
+        pairwise([*(round(side * part / count / stride) * stride for part in range(count)), side])
+        for side, count in zip(shape, counts, strict=False)
+    )
+    return [
+        Box(top, left, bottom, right) for (top, bottom), (left, right) in product(rows, columns)
+    ]
 
 
 def _release_memory(network: Network) -> None:
@@ -80,4 +97,9 @@ def _session(path: Path) -> Any:
     options.intra_op_num_threads = options.inter_op_num_threads = 1
     options.enable_mem_pattern = False  # it would plan anew for each size of tile
     options.log_severity_level = 3
-    return onnxruntime.InferenceSession(path.read_bytes(), options, ["CPUExecutionProvider"])
+    return onnxruntime.InferenceSession(
+        path.read_bytes(),
+        options,
+        ["CPUExecutionProvider"],
+        disabled_optimizers=["NchwcTransformer"],  # the few float layers do not repay its layout
+    )

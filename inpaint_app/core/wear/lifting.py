@@ -6,14 +6,15 @@ import numpy as np
 from scipy import ndimage
 
 from inpaint_app.core.imaging.bands import row_bands
-from inpaint_app.core.imaging.pixels import LUMA, quantise, white_level
+from inpaint_app.core.imaging.pixels import quantise, white_level
 from inpaint_app.core.imaging.resizing import resized
 from inpaint_app.core.jobs.steps import Steps, within
 from inpaint_app.core.networks.exposure import planes_at
 from inpaint_app.core.networks.table import WEAR, shape_at, size_of
-from inpaint_app.core.wear.network import SIZE, brightness_of, layer_steps
+from inpaint_app.core.wear.network import SIZE, brightness_of, layer_steps, share_filled
 from inpaint_app.core.wear.survey import CRACKED, FAINTLY_WORN, SOUND, Survey
 from inpaint_base.box import Box
+from inpaint_base.threads import parallel_map
 
 # Contrasts are in tones. Each triple is for a sound print, a faintly worn one and a cracked one.
 # The amount of wear that the network is told of. More lifts more, and more of the picture with it.
@@ -40,7 +41,7 @@ def lifted_steps(
     part = size_of(pixels.shape) / whole
     shapes = [shape_at(pixels.shape, part * min(size, whole)) for size in WEAR.sizes]
     usual = shape_at(pixels.shape, part * SIZE)
-    before = survey.exposure.tones_at(pixels, shapes[-1])
+    before, filled = survey.exposure.tones_at(pixels, shapes[-1]), share_filled(filled, shapes[-1])
     in_detail, in_plain = _between(_AMOUNT_IN_DETAIL, worn), _between(_AMOUNT_IN_PLAIN, worn)
     amounts = in_detail + _plainness(before, usual) * (in_plain - in_detail)
     layer = yield from within(layer_steps(before, filled, amounts), 0, 0.4)
@@ -58,10 +59,8 @@ def lifted_steps(
         detail = ndimage.gaussian_filter(_detail(firmly, usual).clip(0, _EDGE), _BACKDROP_REACH)
         layer += (gently - firmly) * resized(1 / (1 + (detail / limit) ** 6), shapes[-1])
     layer = _restrained(layer, usual, worn)
-    was, now = (
-        survey.exposure.undone(np.moveaxis(each, 0, 2)) for each in (before, before - layer)
-    )
-    return _changed(pixels, (now - was).astype(np.float32))
+    was, now = parallel_map(survey.exposure.undone, (before, before - layer))
+    return _changed(pixels, now - was)
 
 
 def _detail(tones: np.ndarray, usual: tuple[int, int]) -> np.ndarray:
@@ -114,7 +113,7 @@ def _compact_part(values: np.ndarray) -> np.ndarray:
 def _changed(pixels: np.ndarray, change: np.ndarray) -> np.ndarray:
     """A channel at a time, to spare memory on a large scan."""
     changed = np.empty_like(np.atleast_3d(pixels))
-    planes = np.moveaxis(change, 2, 0) if pixels.ndim == 3 else [change @ LUMA]
+    planes = change if pixels.ndim == 3 else [brightness_of(change)]
     for channel, plane in enumerate(planes):
         values = resized(plane * np.float32(white_level(pixels.dtype)), pixels.shape)
         for rows in row_bands(values.shape):

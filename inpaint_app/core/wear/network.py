@@ -18,12 +18,17 @@ def layer_steps(
 ) -> Steps[np.ndarray]:
     """The tones that wear added. Without amounts, the network judges each place for itself."""
     shape = tones.shape[1:]
-    hints, stride = np.zeros((3, *shape), np.float32), max(len(filled) // shape[0] // 2, 1)
-    hints[0] = resized(filled[::stride, ::stride].astype(np.float32), shape) > 0.4
+    hints = np.zeros((3, *shape), np.float32)
+    hints[0] = share_filled(filled, shape) > 0.4
     if amounts is not None:
         hints[1], hints[2] = amounts, 1
     planes = np.concatenate([tones, hints])
     return tiled_steps(WEAR, shape, lambda box: planes[:, *box.slices])
+
+
+def share_filled(filled: np.ndarray, shape: tuple[int, ...]) -> np.ndarray:
+    stride = max(len(filled) // shape[0] // 2, 1)
+    return resized(filled[::stride, ::stride].astype(np.float32), shape)
 
 
 def brightness_of(planes: np.ndarray) -> np.ndarray:

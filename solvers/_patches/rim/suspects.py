@@ -82,11 +82,12 @@ def _examine(source: Painting, area: Box) -> tuple[np.ndarray, np.ndarray]:
     known = np.array(source.observed[area.slices], order="C")
     values = np.ascontiguousarray(np.moveaxis(source.raw(area), 2, 0))
     first = values.reshape(len(values), -1)[:, known.argmax(), None]
-    values[:, ~known] = first  # so that the holes do not widen the range
+    np.copyto(values, first[..., None], where=~known)  # so that the holes do not widen the range
     low = values.min()
     level = (values.max() - low) / np.float32(255)
     if 0 < level < np.inf:
-        values = (values - low) / level
+        values -= low
+        values /= level
         if kinds := find_flakes(values.astype(np.uint8), known):
             rim = np.any([kind.rim for kind in kinds], axis=0)
             weights, (odds, width) = _weigh(values, known, rim, kinds)

@@ -5,6 +5,7 @@ import numpy as np
 from solvers._patches.picture.pyramid import halve, spread
 
 _FAINTEST = np.float32(1e-9)
+_SAMPLES = 500  # enough for a median
 
 
 def typical_energy(energy: np.ndarray, chosen: np.ndarray, power: float) -> np.ndarray:
@@ -16,7 +17,9 @@ def typical_energy(energy: np.ndarray, chosen: np.ndarray, power: float) -> np.n
     for _ in range(2):
         energy, weights = halve(energy, weights)
     # Exactly flat blocks, as in a blank border, would silence all around them.
-    least = np.median(energy[:, weights > 0], axis=1)[:, None, None] / 16 + _FAINTEST
+    sample = np.flatnonzero(weights)
+    sample = energy.reshape(len(energy), -1)[:, sample[:: len(sample) // _SAMPLES + 1]]
+    least = np.median(sample, axis=1)[:, None, None] / 16 + _FAINTEST
     powers = np.maximum(energy, least) ** np.float32(power)
     for _ in range(2):
         powers, weights = halve(powers, weights)
