@@ -236,13 +236,27 @@ def measure_box(user: User, box: Path, restored: int) -> Iterator[Figure]:
         with_file(user, "Open a folder…", box)
         user.wait_until(lambda: strip.isVisible() and user.canvas.is_settled)
 
-    def step(command: str = "Next photo") -> None:
-        user.choose(command)
-        user.wait_until(lambda: browser.shown == browser.wanted and user.canvas.is_settled)
+    def is_ready() -> bool:
+        return browser.shown == browser.wanted and user.canvas.is_settled
 
-    def after_a_look(command: str = "Next photo") -> float:
+    def step(command: str = "Next photo") -> tuple[float, float]:
+        """Until the photo or its preview is on the screen, and until it is drawn in full."""
+        started = perf_counter()
+        user.choose(command)
+        user.wait_until(lambda: is_ready() or not user.window.stand_in.preview.isNull())
+        QApplication.processEvents()
+        shown = perf_counter()
+        user.wait_until(is_ready)
+        return 1000 * (shown - started), 1000 * (perf_counter() - started)
+
+    def after_a_look(command: str = "Next photo") -> tuple[float, float]:
         user.settle()
-        return timed(partial(step, command))
+        return step(command)
+
+    def slowest(name: str, steps: list[tuple[float, float]]) -> Iterator[Figure]:
+        shown, drawn = np.max(steps, axis=0)
+        yield Figure(f"folder: {name}: shown", shown, 300)
+        yield Figure(f"folder: {name}: drawn in full", drawn)
 
     def restore_some() -> None:
         user.press("Restore all")
@@ -256,10 +270,10 @@ def measure_box(user: User, box: Path, restored: int) -> Iterator[Figure]:
 
     yield Figure("folder: the strip appears", timed(open_box), 1000)
     yield Figure("folder: stall in Restore all", longest_stall(user, restore_some), STALL_TARGET)
-    yield Figure("folder: next photo, restored", after_a_look(), 300)
-    yield Figure("folder: previous photo, restored, not read ahead", after_a_look("Previous photo"))
-    yield Figure("folder: next photo", max(after_a_look() for _ in range(10)), 300)
-    yield Figure("folder: next photo, not read ahead", np.median([timed(step) for _ in range(10)]))
+    yield from slowest("next photo, restored", [after_a_look()])
+    yield from slowest("previous photo, restored", [after_a_look("Previous photo")])
+    yield from slowest("next photo", [after_a_look() for _ in range(10)])
+    yield from slowest("next photo, without a pause", [step() for _ in range(10)])
     early = megabytes()
     for _ in range(40):
         after_a_look()

@@ -10,7 +10,6 @@ from inpaint_base.threads import parallel_map
 from solvers._loop import StepOutcome
 from solvers._patches.fill import fill_tile
 from solvers._patches.groups.schedule import EFFORTS, Effort
-from solvers._patches.noise.denoise import denoise_tiles
 from solvers._patches.noise.smoothing import Strength
 from solvers._patches.picture.frame import Frame
 from solvers._patches.picture.painting import Layer, Painting
@@ -83,6 +82,8 @@ def _stages(
     tracker = Tracker(start, solving, total, [] if denoise else filled)
 
     if denoise:
+        from solvers._patches.noise.denoise import denoise_tiles  # slow to import
+
         yield from denoise_tiles(tracker, rims, noisy, quality, denoise)
         rims = Rims(start, [])  # the flakes have gone with the noise
     source, solved = tracker.settled, list[Layer]()

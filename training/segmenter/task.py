@@ -39,7 +39,9 @@ _SPECK_WINDOW, _SPECK_SHARE = 17, 0.09  # a mark that covers less of its window 
 
 
 def task(_: Network) -> Task:
-    return Task(Segmenter, _losses, steps=12_000, learning_rate=7e-4, start_share=0.4, quantised=True)
+    return Task(
+        Segmenter, _losses, steps=12_000, learning_rate=7e-4, start_share=0.4, quantised=True
+    )
 
 
 class Segmenter(nn.Sequential):

@@ -6,6 +6,7 @@ from itertools import product
 import numpy as np
 
 from inpaint_app.core.document.document import Document
+from inpaint_app.core.finishing.sampling import reduced_mask
 from inpaint_app.core.imaging.region import Region
 from inpaint_base.box import Box
 
@@ -22,7 +23,7 @@ def places_of(mask: np.ndarray) -> tuple[Region, ...]:
     from scipy import ndimage  # slow to import
 
     cell = _cell(mask.shape)
-    labels, _ = ndimage.label(ndimage.maximum_filter(_coarse(mask, cell), 3))
+    labels, _ = ndimage.label(ndimage.maximum_filter(reduced_mask(mask, cell), 3))
     places = []
     for number, (rows, columns) in enumerate(ndimage.find_objects(labels), 1):
         box = Box(rows.start, columns.start, rows.stop, columns.stop)
@@ -59,7 +60,7 @@ def outline_of(place: Region, shape: tuple[int, ...]) -> list[np.ndarray]:
     from skimage.measure import find_contours
 
     cell, room = _cell(shape), _GAP + 1
-    distances = ndimage.distance_transform_edt(~np.pad(_coarse(place.pixels, cell), room))
+    distances = ndimage.distance_transform_edt(~np.pad(reduced_mask(place.pixels, cell), room))
     loops = find_contours(distances, _GAP)
     return [((loop + 0.5 - room) * cell + place.box[:2])[:, ::-1] for loop in loops]
 
@@ -80,7 +81,7 @@ def fill_at(document: Document, row: int, column: int) -> Region:
     from inpaint_app.core.detect.branches import branch_at  # loads SciPy
 
     cell = _cell(document.shape)
-    grid = _coarse(_fills(document, Box.whole(document.shape)), cell)
+    grid = reduced_mask(_fills(document, Box.whole(document.shape)), cell)
     row, column = row // cell, column // cell
     grid[row, column] = True  # an earlier click may have taken it back already
     branch = Region.of(branch_at(grid, row, column))
@@ -101,12 +102,6 @@ def _fills(document: Document, box: Box) -> np.ndarray:
 
 def _cell(shape: tuple[int, ...]) -> int:
     return math.ceil(max(shape) / _GRID)
-
-
-def _coarse(mask: np.ndarray, cell: int) -> np.ndarray:
-    for axis in (0, 1):
-        mask = np.logical_or.reduceat(mask, range(0, mask.shape[axis], cell), axis)
-    return mask
 
 
 def _fine(region: Region, cell: int) -> Region:

@@ -55,4 +55,5 @@ class Composite(NamedTuple):
         if self.result is None:
             return bool(self.mask.any())
         boxes = squares(Box.whole(self.shape), _SQUARE)
-        return any((self.mask[box.slices] > self.result.filled.read(box)).any() for box in boxes)
+        marked = (box for box in boxes if self.mask[box.slices].any())
+        return any((self.mask[box.slices] > self.result.filled.read(box)).any() for box in marked)

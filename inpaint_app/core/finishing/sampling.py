@@ -37,7 +37,7 @@ def reduced(pixels: np.ndarray, factor: int, taps: int = 3) -> np.ndarray:
 
 def reduced_mask(mask: np.ndarray, factor: int) -> np.ndarray:
     """True in the cells of `reduced` that hold a True pixel."""
-    for _ in range(2):
+    for _ in range(2 * (factor > 1)):
         cells = mask[::factor].copy()
         for offset in range(1, factor):
             lines = mask[offset::factor]

@@ -16,7 +16,12 @@ from inpaint_app.core.document.document import Document
 from inpaint_app.core.document.splitting import cut_print
 from inpaint_app.core.files import WRITE_SUFFIXES, atomic_write, naming
 from inpaint_app.core.files.atomic import remove_abandoned
-from inpaint_app.core.folder.thumbnails import jpeg_thumbnail, thumbnail_of
+from inpaint_app.core.folder.thumbnails import (
+    PREVIEW_SIDE,
+    THUMBNAIL_SIDE,
+    jpeg_thumbnail,
+    thumbnail_of,
+)
 from inpaint_app.core.operations.geometry import Geometry
 from inpaint_app.core.project import PROJECT_SUFFIX, open_document, peek, write_project
 
@@ -71,8 +76,12 @@ class Photo(NamedTuple):
         return Status(suffix=suffix)
 
     def thumbnail(self) -> Image.Image:
+        return self.preview(THUMBNAIL_SIDE) or thumbnail_of(self.open(), THUMBNAIL_SIDE)
+
+    def preview(self, side: int = PREVIEW_SIDE) -> Image.Image | None:
+        """Where one can be had much sooner than the photo itself."""
         quick = thumbnail_path(self.project) if self.project.exists() or self.frame else self.source
-        return jpeg_thumbnail(quick) or thumbnail_of(self.open())
+        return jpeg_thumbnail(quick, side)
 
     def open(self) -> Document:
         if self.project.exists():
@@ -90,7 +99,7 @@ class Photo(NamedTuple):
             thumbnail_path(path).unlink(missing_ok=True)  # a kill must not leave a stale one
         yield from write_project(document, path)
         encoded = io.BytesIO()
-        thumbnail_of(document).save(encoded, "JPEG", quality=90)
+        thumbnail_of(document, PREVIEW_SIDE).save(encoded, "JPEG", quality=90)
         with atomic_write(thumbnail_path(path), overwrite=True) as file:
             file.write(encoded.getvalue())
 

@@ -15,7 +15,7 @@ from inpaint_app.core.files.faults import first_line
 from inpaint_app.core.jobs.errors import InpaintError
 from inpaint_app.core.jobs.steps import Outcome, Steps, finish, relay
 
-_NICENESS = 4  # more lets the window go first, and lets any busy program starve Restore all
+_NICENESS = 8  # more lets the window go first, and lets any busy program starve Restore all
 
 
 class Fault(NamedTuple):

@@ -59,6 +59,10 @@ class Canvas(QWidget):
         """Whether the screen shows the session as it is now."""
         return self._stale.isEmpty()
 
+    @property
+    def ground(self) -> QColor:
+        return QColor("#18191b" if self.palette().window().color().lightness() < 128 else "#d2d4d8")
+
     def set_compare(self, compare: Compare) -> None:
         self.compare = compare
         if compare is Compare.OFF:
@@ -165,9 +169,8 @@ class Canvas(QWidget):
             return
         stale, self._stale = self._stale, QRect()
         deadline = perf_counter() + _RENDER_SECONDS
-        dark = self.palette().window().color().lightness() < 128
         with QPainter(self._frame) as painter:
-            painter.fillRect(stale, QColor("#18191b" if dark else "#d2d4d8"))
+            painter.fillRect(stale, self.ground)
             for area, offset, side in self._panes() if self.session.has_picture else ():
                 outline = self._to_frame().mapRect(self.viewport.outline().translated(offset, 0))
                 pane = self._to_frame().mapRect(QRectF(area))

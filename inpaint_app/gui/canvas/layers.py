@@ -10,6 +10,7 @@ import numpy as np
 from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QColor, QImage, QPainter
 
+from inpaint_app.core.finishing.sampling import reduced_mask
 from inpaint_app.core.imaging.region import Region, squares
 from inpaint_app.core.imaging.tiled import Readable, TiledImage, every
 from inpaint_app.core.operations.table import Adjustments
@@ -227,18 +228,8 @@ class MaskLayer(_Layer):
     def _render(self, marks: np.ndarray, tile: _Tile) -> QImage | None:
         if not marks.any():
             return None
-        reduced = _any_in_blocks(marks, tile.step)
+        reduced = reduced_mask(marks, tile.step)
         if self._repaired is None:
             return tinted(reduced, self.colour)
-        fresh = _any_in_blocks(marks > self._repaired.read(tile.box), tile.step)
+        fresh = reduced_mask(marks > self._repaired.read(tile.box), tile.step)
         return tinted(fresh, self.colour, faint=reduced)
-
-
-def _any_in_blocks(mask: np.ndarray, step: int) -> np.ndarray:
-    for _ in range(2 if step > 1 else 0):
-        reduced = mask[::step].copy()
-        for offset in range(1, min(step, len(mask))):
-            rows = mask[offset::step]
-            reduced[: len(rows)] |= rows
-        mask = reduced.T
-    return mask

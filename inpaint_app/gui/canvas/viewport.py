@@ -7,7 +7,7 @@ from inpaint_app.core.imaging.placement import Placement
 from inpaint_app.gui.widgets.qimages import to_qtransform
 
 _ZOOM_RANGE = 1 / 128, 64.0
-_MARGIN = 12
+MARGIN = 12  # around a fitted picture
 
 
 class Viewport(QObject):
@@ -59,8 +59,8 @@ class Viewport(QObject):
             self.changed.emit()
 
     def fit(self) -> None:
-        across = (self._pane.width() - 2 * _MARGIN) / self._picture.width()
-        down = (self._pane.height() - 2 * _MARGIN) / self._picture.height()
+        across = (self._pane.width() - 2 * MARGIN) / self._picture.width()
+        down = (self._pane.height() - 2 * MARGIN) / self._picture.height()
         self.zoom = _limited(min(across, down) * self._ratio)
         self._move_to(QPointF(self._picture.width(), self._picture.height()) / 2, fitted=True)
 

@@ -1,6 +1,7 @@
 """Opens a folder, and moves between its photos. One is in memory for editing, and the next."""
 
-from collections.abc import Callable, Iterable, Sequence
+import time
+from collections.abc import Callable, Generator, Iterable, Sequence
 from functools import partial
 from pathlib import Path
 
@@ -19,6 +20,7 @@ from inpaint_app.gui.settings import preferences
 from inpaint_app.gui.storage.projects import Projects
 from inpaint_app.gui.widgets.messages import confirm_loss, sentence, some_of
 
+_DRAWING_SECONDS = 0.3
 _UNKEPT = "Your latest work on {} could not be kept. Make room on the disk, or export it first."
 _CHANGED = "Starting afresh, since the picture has changed: {}."
 
@@ -146,10 +148,18 @@ class Browser(QObject):
     def _read(self, photo: Photo) -> None:
         if photo != self._reading:
             self._reading, self._ahead = photo, {}
-            self._reader.start(photo.open)
+            self._reader.start(partial(self._opening, photo))
+
+    def _opening(self, photo: Photo) -> Generator[None, None, Document]:
+        """Reading ahead waits a moment, so that the photo on the screen is drawn first."""
+        due = time.monotonic() + _DRAWING_SECONDS
+        while photo != self.wanted and time.monotonic() < due:
+            time.sleep(_DRAWING_SECONDS / 30)
+            yield
+        return photo.open()
 
     def _read_ahead(self) -> None:
-        photo = self.neighbour(self._direction)
+        photo = self.neighbour(self._direction) or self.neighbour(-self._direction)
         if photo and photo not in self._ahead and photo not in self.keeper.unkept:
             self._read(photo)
 

@@ -29,12 +29,13 @@ class RunProgress(QWidget):
         runner.stepped.connect(self._on_step)
         for signal in (runner.started, runner.ended, runner.warm_up.changed, healer.busy_changed):
             signal.connect(self._refresh)
-        for signal in (session.noise_changed, session.mode_changed, session.mask_jobs.busy_changed):
+        for signal in (session.noise_changed, session.searching_changed):
             signal.connect(self._refresh)
-        session.searching_changed.connect(self._refresh)
+        session.mask_jobs.busy_changed.connect(self._refresh)
         # Comparing the mask with the run's in every frame of a stroke would slow that.
         self._pause = QTimer(self, singleShot=True, interval=_PAUSE_MILLISECONDS)
         self._pause.timeout.connect(self._on_pause)
+        session.mode_changed.connect(self._pause.start)
         for signal in (session.history_changed, session.source_changed, session.settings_changed):
             signal.connect(self._pause.start)
 

@@ -15,6 +15,7 @@ from inpaint_app.gui.detect.panel import DetectPanel
 from inpaint_app.gui.folder.bar import FolderBar
 from inpaint_app.gui.folder.browser import Browser
 from inpaint_app.gui.folder.splitter import Splitter
+from inpaint_app.gui.folder.stand_in import StandIn
 from inpaint_app.gui.lab.noise_panel import NoisePanel
 from inpaint_app.gui.menus.edit import EditMenu
 from inpaint_app.gui.menus.file import FileMenu
@@ -132,6 +133,7 @@ class MainWindow(QMainWindow):
         self.run_panel = RunPanel(session, run, lab, photo, file.export, exchange.options)
         runs = folder.restoring, folder.exporting
         self.folder_bar = FolderBar(self.browser, *runs, folder.restore, folder.export, folder.stop)
+        self.stand_in = StandIn(self.browser, self.folder_bar.strip.thumbnails, self.canvas)
         for each in runs:
             each.reported.connect(self.banner.show_text)
         welcome = Welcome(projects, helps.actions()[0], file.open, file.open_folder)

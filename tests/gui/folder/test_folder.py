@@ -4,11 +4,13 @@ import threading
 
 import numpy as np
 import pytest
+from PIL import Image
 from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
 
 from inpaint_app.core.files import read_picture
 from inpaint_app.core.folder import restoring
+from inpaint_app.core.folder.photo import Photo
 from inpaint_app.core.jobs.steps import finish
 from inpaint_app.core.project import open_document, write_project
 from inpaint_app.gui.finish import split_tool
@@ -233,3 +235,23 @@ def test_a_scan_is_split_by_frames_that_can_be_changed_later(user, box, monkeypa
         user.wait_until(lambda: user.session.shape != (96, 128))
         assert list(states(user)) == names
     assert states(user)["a-2"] == "edited"
+
+
+def test_a_preview_stands_in_and_takes_the_clicks_while_a_photo_is_read(user, box, monkeypatch):
+    Image.new("RGB", (90, 60), (200, 30, 30)).save(box / "z.jpg")
+    user.window.browser.open([box])
+    user.settle()
+    read, real = threading.Event(), Photo.open
+    monkeypatch.setattr(Photo, "open", lambda photo: read.wait(30) and real(photo))
+    canvas, stand_in, browser = user.canvas, user.window.stand_in, user.window.browser
+    browser.show(browser.folder.photos[-1])
+    user.wait_until(lambda: not stand_in.preview.isNull())
+    middle = canvas.rect().center()
+    assert canvas.grab().toImage().pixelColor(middle).getRgb()[:3] == pytest.approx(
+        (200, 30, 30), abs=3
+    )
+    assert canvas.childAt(middle) is stand_in
+    read.set()
+    user.settle()
+    user.wait_until(stand_in.isHidden)
+    assert user.session.document.name == "z"

@@ -26,6 +26,7 @@ _UNWRITABLE = "other"
 _SUBSAMPLING = {(1, 1): "4:4:4", (2, 1): "4:2:2", (2, 2): "4:2:0"}
 # Bytes that any decoder takes for more of a scan, wherever among its restarts that was cut.
 _FILLER = bytes(range(0xDB, 0, -3))
+_COMPONENT_COUNT = 5  # its place in the frame's header
 _PADDING = _FILLER + b"".join(bytes([0xFF, 0xD0 + restart]) + _FILLER for restart in range(8))
 
 
@@ -100,15 +101,14 @@ def encode(picture: Picture, quality: int | None) -> bytes:
 
 
 def _samples(stream: Stream, padding: bytes = b"") -> np.ndarray:
-    data = stream.mended(padding=padding)
-    if stream.bits == 8:
-        return np.asarray(JpegImageFile(io.BytesIO(data)))
-    import imagecodecs  # for 12-bit JPEG, and lossless JPEG of up to 16 bits
+    import imagecodecs
 
-    samples = widened(imagecodecs.jpeg8_decode(data), stream.bits)
-    if samples.shape[2:] == (4,):
+    data = stream.mended(padding=padding)
+    if stream.frame.body[_COMPONENT_COUNT] != 4:  # Pillow is slower, and would stall the window
+        return widened(imagecodecs.jpeg8_decode(data), stream.bits)
+    if stream.bits != 8:
         raise InpaintError(f"CMYK JPEG of {stream.bits} bits is not supported")
-    return samples
+    return np.asarray(JpegImageFile(io.BytesIO(data)))
 
 
 def _missing(stream: Stream, samples: np.ndarray, header: JpegImageFile) -> np.ndarray | None:
