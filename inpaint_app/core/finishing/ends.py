@@ -16,10 +16,10 @@ _BULK, _RAREST, _PRINT_BLACK = 0.005, 0.0001, 0.0005  # the shares of pixels tha
 _NIGHT = (0.2, 0.13)  # the median, between black and the lights. Higher leaves dim rooms dim
 
 # Each sign of fading rises from 0 to 1 over its pair. Earlier ones change more sound photos.
-_NO_BLACK = (0.05, 0.09)
+_NO_BLACK = (0.045, 0.08)
 _ONE_DYE_WITHOUT_BLACK = (0.11, 0.16)
 _COOL_SHADOWS = (0.025, 0.06)
-_NO_WHITE = (0.8, 0.68)
+_NO_WHITE = (0.9, 0.78)
 _MAGENTA_LIGHT, _GREEN_LIGHT, _MAGENTA_SHADOWS = (0.04, 0.09), (0.12, 0.22), (0.025, 0.05)
 _NO_GREEN = (0.1, 0.2)  # in the lights; it counts only beside a lifted black, as lamps do it too
 # A dim picture that still has its black was taken so: fading lifts the black first.

@@ -18,6 +18,10 @@ _FRESH_BLACK = 0.06  # what the densest dye lets through, as a share of white
 _POWERS = (0.7, 4)
 _OWN_POWER = 0.45  # the share applied of what sets one dye apart
 _COMMON_POWER = 0.6  # and of what all have lost
+# A cast is believed in full if the dyes have lost unevenly, or if it is magenta or green.
+# More doubt spares more seas and sunsets, and leaves more of a real cast.
+_UNEVEN_LOSS, _UNNATURAL_CAST, _MOST_DOUBT = (0.1, 0.4), (0.03, 0.06), 0.65
+_COMPARED = 4000  # pixels
 # Dyes whose ends disagree by this much have a cast. Lower takes a scene's own colour for one.
 _DISCORD = (0.02, 0.05)
 
@@ -26,6 +30,7 @@ _SEPIA_YELLOWNESS = 0.55
 _YELLOWED = (0.62, 0.75)  # lower also corrects prints that were toned olive or cream
 _VISIBLE_CHROMA = (0.12, 0.17)  # lower also corrects the cream of sound paper
 _MOST_CHROMA = 0.22  # of a sepia; a print that has yellowed keeps half of it
+_DEEPEST_TINT = 0.6  # chroma over lightness; less also greys the shadows of a rich brown print
 _EVEN_TINT = (0.5, 0.9)  # the mean chroma as a share of its mean size; blotches lower it
 _BLOTCHY_SATURATION = 0.4
 
@@ -62,6 +67,8 @@ def estimate_fading(pixels: np.ndarray, ignored: np.ndarray | None = None) -> Fa
         curves, saturation = _sepia_again(colours, curves, saturation, yellowed)
     elif not need:  # only Neutral is at stake, so a stained print may pass too
         return Fading(monochrome=is_monochrome(sample, usable, lenient=True))
+    if monochrome and colours.shape[1] == 3:
+        curves = curves - need * _glare(colours, curves, saturation)
     curves = np.maximum.accumulate(curves).round(4)
     return Fading(tuple(map(tuple, curves.T.tolist())), round(saturation, 4), monochrome or tinted)
 
@@ -81,6 +88,17 @@ def _print_curve(
     tint, spread = np.linalg.norm(chroma.mean(axis=0)), np.linalg.norm(chroma, axis=1).mean()
     evenness = (tint + 1e-4) / (spread + 1e-4)
     return curve, saturation * float(np.interp(evenness, _EVEN_TINT, (_BLOTCHY_SATURATION, 1)))
+
+
+def _glare(colours: np.ndarray, curves: np.ndarray, saturation: float) -> np.ndarray:
+    """What to take from the curves: a tint that suited pale shadows is garish in deep ones."""
+    ranked, levels = np.quantile(colours, np.linspace(0.002, 0.99, 17), axis=0), _LEVELS[:, 0]
+    pairs = zip(ranked.T, np.broadcast_to(curves, (len(levels), 3)).T, strict=True)
+    tones = np.array([np.interp(channel, levels, curve) for channel, curve in pairs])
+    grey = luma(tones.T)
+    allowed = _DEEPEST_TINT * grey / (saturation * np.ptp(tones, axis=0) + 1e-4)
+    excess = (tones - grey) * (1 - allowed).clip(0, 1)
+    return np.transpose([np.interp(levels, *pair) for pair in zip(ranked.T, excess, strict=True)])
 
 
 def _yellowing(colours: np.ndarray) -> float:
@@ -114,10 +132,24 @@ def _dye_curves(sample: np.ndarray, usable: np.ndarray, ends: Ends, dark: float)
     stretched = ends.stretch(sample, power).astype(np.float32)
     curves = ends.stretch(_LEVELS, power)
     curves -= (tonal_ranges(curves) * colour_cast(stretched, usable).T).sum(axis=2)
+    curves = _tempered(curves, sample[usable], ends, float(np.ptp(lost)))
     # Dyes that still reach white and agree on black have no cast: the colour is the scene's own.
     discord = ramp(max(np.ptp(black), 1 - white.min()), _DISCORD)
     curves += (1 - discord) * (luma(curves)[:, None] - curves)
     return _exposed(curves, luma(stretched[usable]), ends, dark)
+
+
+def _tempered(curves: np.ndarray, colours: np.ndarray, ends: Ends, uneven: float) -> np.ndarray:
+    """Nearer to the colours of a plain stretch, if the cast may be the scene's own."""
+    colours = colours[:: len(colours) // _COMPARED + 1]
+    pairs = zip(colours.T, curves.T, strict=True)
+    ours = np.transpose([np.interp(channel, _LEVELS[:, 0], curve) for channel, curve in pairs])
+    ranks, stretched = np.linspace(0, 1, 12), ends.stretch(colours)
+    brightness = [np.r_[-1, np.quantile(luma(each), ranks), 2] for each in (stretched, ours)]
+    red, green, blue = (ours - np.interp(stretched, *brightness)).mean(axis=0)
+    signs = ramp(uneven, _UNEVEN_LOSS), ramp(abs(green - (red + blue) / 2), _UNNATURAL_CAST)
+    doubt = _MOST_DOUBT * (1 - max(signs))
+    return curves + doubt * (np.interp(ends.stretch(_LEVELS), *brightness) - curves)
 
 
 def _exposed(curves: np.ndarray, lightness: np.ndarray, ends: Ends, dark: float) -> np.ndarray:

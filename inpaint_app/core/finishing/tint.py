@@ -12,6 +12,7 @@ _CYANOTYPE = (0.35, 0.85)  # the same, with red and blue exchanged
 _NEUTRAL = 0.04  # the most by which the channels of an untoned print differ
 _WARMEST_BLACK = 0.22  # red less blue; a warmer black is a colour print's, without its cyan
 _WARMEST_TINTED_BLACK = 0.17  # lower, since colour that has faded to brown looks much like tints
+_PINKEST_PAPER = 0.025  # paper yellows, and only dyes turn magenta
 _TONING = (0.015, 0.32)  # red less blue; less is no toning, and more is a dye's loss
 _EVEN_FADING = 0.72  # silver fades alike in all channels: the least range over the greatest
 
@@ -29,10 +30,10 @@ def is_monochrome(colours: np.ndarray, usable: np.ndarray, lenient: bool = False
     """
     if colours.shape[2] == 1:
         return True
-    (black, tint), scatter = (
-        np.quantile(colours[usable], (0.005, 0.5), 0),
-        _scatter(colours, usable),
-    )
+    black, tint, lights = np.quantile(colours[usable], (0.005, 0.5, 0.95), 0)
+    scatter = _scatter(colours, usable)
+    if lights[::2].min() - lights[1] > _PINKEST_PAPER:
+        return False
     if black[0] - black[2] > _WARMEST_BLACK and scatter > _RARE_TONE:
         return False
     if _SEPIA[0] < yellowness(tint) < _SEPIA[1] or np.ptp(tint) < _NEUTRAL:

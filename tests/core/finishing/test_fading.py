@@ -5,7 +5,7 @@ from skimage import data
 from skimage.color import deltaE_ciede2000, rgb2lab
 
 from benchmarks.finishing import ageing
-from benchmarks.finishing.accuracy import colour_error, revived
+from benchmarks.finishing.accuracy import auto_levels, colour_error, revived
 from benchmarks.patterns.defects import as_jpeg
 from inpaint_app.core.finishing.fading import estimate_fading
 from inpaint_app.core.finishing.fringes import with_fringes
@@ -143,3 +143,16 @@ def test_real_slides_are_revived_without_clipping(shared):
         result = revived(slide)
         assert np.abs(result - slide.astype(int)).mean() > 8, path.name
         assert ((result == 255) | (result == 0)).mean() < 0.005, path.name
+
+
+def test_an_even_veil_is_lifted_about_as_well_as_by_auto_levels():
+    sunset = data.rocket()[::2, ::2, ::-1]
+    veiled = (0.3 * sunset + (130, 115, 120)).astype(np.uint8)
+    assert colour_error(revived(veiled), sunset) < colour_error(auto_levels(veiled), sunset) + 2
+
+
+def test_a_pale_sepia_print_gets_no_red_shadows():
+    grey = (data.camera()[::2, ::2, None] / 255) ** 1.5
+    result = revived((grey * (66, 64, 56) + (115, 90, 66)).astype(np.uint8))
+    shadows = result[grey[..., 0] < 0.05].mean(axis=0)
+    assert np.ptp(shadows) < 0.8 * shadows.mean()
