@@ -24,18 +24,44 @@ class Pass(NamedTuple):
         return self._replace(grouping=self.grouping._replace(step=step))
 
 
-# Chroma is smooth, so it gets most of its work at half and at a quarter of the size.
-COARSE = (Pass(Grouping(3, 5, 48), 16, 1, 1.6, joint=True),)
-USUAL = (
-    Pass(Grouping(7, 7, 32), 16, 0.87, 1.12, mixes_pixels=False),
-    Pass(Grouping(6, 7, 48), 16, 0.6, 0.52),
-    Pass(Grouping(3, 5, 48), 8, 0.24, 0.12, joint=True),
+class Plan(NamedTuple):
+    passes: tuple[Pass, ...]
+    # Chroma is smooth, so it gets most of its work at half and at a quarter of the size.
+    coarse: tuple[Pass, ...] = (Pass(Grouping(3, 5, 48), 16, 1, 1.6, joint=True),)
+    # Of a coefficient's power over the noise's, where that drowns the fine detail of chroma.
+    drowned_threshold: float = 22.0
+    flat_gain: float = 0.0  # added to the noise's variance in flat places, as a share of it
+
+
+USUAL = Plan(
+    (
+        Pass(Grouping(7, 7, 32), 16, 0.87, 1.12, mixes_pixels=False),
+        Pass(Grouping(6, 7, 48), 16, 0.6, 0.52),
+        Pass(Grouping(3, 5, 48), 8, 0.24, 0.12, joint=True),
+    )
+)
+# For strong white noise in colour. It gains a quarter of a decibel, in half as long again.
+STRONG_NOISE = Plan(
+    (
+        Pass(Grouping(7, 7, 32), 16, 1, 1.05, mixes_pixels=False),
+        Pass(Grouping(6, 7, 48), 16, 0.46, 0.35),
+        Pass(Grouping(4, 6, 48), 16, 0.24, 0.19, joint=True),
+        Pass(Grouping(3, 5, 48), 8, 0.15, 0.07, joint=True),
+    ),
+    (
+        Pass(Grouping(4, 5, 48), 16, 1, 1.23, joint=True),
+        Pass(Grouping(3, 5, 48), 16, 0.4, 0.3, joint=True),
+    ),
+    10.0,
+    4.0,
 )
 # For a grey picture, where no other plane helps. They take several times as long.
-THOROUGH = (
-    Pass(Grouping(7, 5, 32), 16, 1, 2.8, mixes_pixels=False),
-    Pass(Grouping(8, 6, 48), 24, 0.68, 0.53, mixes_pixels=False),
-    Pass(Grouping(8, 5, 64), 24, 0.44, 0.28),
-    Pass(Grouping(8, 5, 48), 16, 0.32, 0.16, mixes_pixels=False),
-    Pass(Grouping(5, 5, 64), 16, 0.19, 0.11),
+THOROUGH = Plan(
+    (
+        Pass(Grouping(7, 5, 32), 16, 1, 2.8, mixes_pixels=False),
+        Pass(Grouping(8, 6, 48), 24, 0.68, 0.53, mixes_pixels=False),
+        Pass(Grouping(8, 5, 64), 24, 0.44, 0.28),
+        Pass(Grouping(8, 5, 48), 16, 0.32, 0.16, mixes_pixels=False),
+        Pass(Grouping(5, 5, 64), 16, 0.19, 0.11),
+    )
 )
