@@ -6,8 +6,8 @@ import numpy as np
 from PIL import Image
 from scipy import ndimage
 
-from inpaint_app.core.finishing.sampling import luma
 from inpaint_app.core.imaging.pixels import from_unit
+from inpaint_app.core.imaging.sampling import luma
 
 Rng = np.random.Generator
 Stain = Callable[[tuple[int, ...], Rng], tuple[np.ndarray, np.ndarray]]

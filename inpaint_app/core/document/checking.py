@@ -6,8 +6,8 @@ from itertools import product
 import numpy as np
 
 from inpaint_app.core.document.document import Document
-from inpaint_app.core.finishing.sampling import reduced_mask
 from inpaint_app.core.imaging.region import Region
+from inpaint_app.core.imaging.sampling import reduced_mask
 from inpaint_base.box import Box
 
 _GRID = 900  # marks are told apart on a grid of about this side, to be quick on any scan

@@ -5,9 +5,9 @@ from math import ceil
 import numpy as np
 
 from inpaint_app.core.finishing.membrane import beside
-from inpaint_app.core.finishing.sampling import luma, reduced, reduced_mask
 from inpaint_app.core.imaging.perspective import Perspective, is_a_view
 from inpaint_app.core.imaging.placement import sampled
+from inpaint_app.core.imaging.sampling import luma, reduced, reduced_mask
 from inpaint_app.core.prints.search import find_outlines
 
 _SIDE = 512

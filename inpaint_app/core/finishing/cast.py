@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from inpaint_app.core.finishing.sampling import luma
 from inpaint_app.core.imaging.pixels import LUMA
+from inpaint_app.core.imaging.sampling import luma
 
 # Two directions of colour that leave luma alone: warm against cool, and green against magenta.
 _HUES = np.array([(0.8, 0.05, -1.0), (-0.6, 0.6, -0.6)])

@@ -8,8 +8,8 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 
 from inpaint_app.core.finishing.membrane import beside, membrane
-from inpaint_app.core.finishing.sampling import with_channels
 from inpaint_app.core.imaging.pixels import quantise
+from inpaint_app.core.imaging.sampling import with_channels
 from inpaint_base.box import Box
 
 Point = tuple[float, float]

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from inpaint_app.core.finishing.sampling import luma
+from inpaint_app.core.imaging.sampling import luma, ramp
 
 _LEAST_RANGE = 0.12  # less gives more contrast to what is nearly gone, and more grain
 _BLANK_RANGE = 0.03
@@ -24,11 +24,6 @@ _MAGENTA_LIGHT, _GREEN_LIGHT, _MAGENTA_SHADOWS = (0.04, 0.09), (0.12, 0.22), (0.
 _NO_GREEN = (0.1, 0.2)  # in the lights; it counts only beside a lifted black, as lamps do it too
 # A dim picture that still has its black was taken so: fading lifts the black first.
 _DEEP_BLACK, _DIM_MEDIAN = (0.06, 0.035), (0.28, 0.2)
-
-
-def ramp(value: float, span: tuple[float, float]) -> float:
-    """0 up to the first of `span`, and 1 from the second, which may be the smaller."""
-    return float(np.clip((value - span[0]) / (span[1] - span[0]), 0, 1))
 
 
 class Ends(NamedTuple):

@@ -4,10 +4,10 @@ import numpy as np
 
 from inpaint_app.core.finishing.borders import photo_sample
 from inpaint_app.core.finishing.cast import colour_cast, tonal_ranges
-from inpaint_app.core.finishing.ends import Ends, darkness, ends_of, ramp, sign_of_fading
-from inpaint_app.core.finishing.sampling import luma
+from inpaint_app.core.finishing.ends import Ends, darkness, ends_of, sign_of_fading
 from inpaint_app.core.finishing.tint import is_hand_tinted, is_monochrome, yellowness
 from inpaint_app.core.finishing.tone import Fading
+from inpaint_app.core.imaging.sampling import luma, ramp
 from inpaint_app.core.jobs.errors import InpaintError
 
 _LEVELS = np.linspace(0, 1, 129)[:, None]

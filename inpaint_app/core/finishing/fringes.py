@@ -7,10 +7,10 @@ import numpy as np
 
 from inpaint_app.core.finishing.fading import estimate_fading
 from inpaint_app.core.finishing.membrane import beside
-from inpaint_app.core.finishing.sampling import luma, reduced, reduced_mask
 from inpaint_app.core.finishing.tint import is_monochrome
 from inpaint_app.core.finishing.tone import Tone, apply_tone
 from inpaint_app.core.imaging.pixels import to_unit
+from inpaint_app.core.imaging.sampling import luma, reduced, reduced_mask
 
 _WIDEST = 3  # px; more takes more ringing, and more of the photo
 _VISIBLE = 5 / 255  # a shift of colour, after Revive; less widens the marks of more photos

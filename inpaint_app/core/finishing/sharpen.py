@@ -6,9 +6,9 @@ from math import ceil
 import numpy as np
 from scipy import fft, ndimage
 
-from inpaint_app.core.finishing.sampling import luma, with_channels
 from inpaint_app.core.finishing.variation import ROUNDS, flattened
 from inpaint_app.core.imaging.pixels import LUMA, unit_colours
+from inpaint_app.core.imaging.sampling import luma, with_channels
 from inpaint_app.core.imaging.tilewise import changed_by_tiles
 from inpaint_app.core.jobs.steps import finish
 

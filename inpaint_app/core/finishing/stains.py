@@ -7,10 +7,10 @@ from PIL import Image
 
 from inpaint_app.core.finishing.borders import photo_sample
 from inpaint_app.core.finishing.membrane import beside, membrane
-from inpaint_app.core.finishing.sampling import reduced, reduced_mask, with_channels
 from inpaint_app.core.finishing.tint import Tint, is_monochrome
 from inpaint_app.core.imaging.pixels import from_unit, to_unit, unit_colours
 from inpaint_app.core.imaging.region import Region, squares
+from inpaint_app.core.imaging.sampling import reduced, reduced_mask, with_channels
 from inpaint_app.core.jobs.errors import InpaintError
 from inpaint_app.core.jobs.steps import Steps, finish
 from inpaint_base.box import Box

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from inpaint_app.core.finishing.sampling import luma, reduced, reduced_mask
+from inpaint_app.core.imaging.sampling import luma, reduced, reduced_mask
 
 _SCATTER_SIDE = 110  # coarse enough to average out grain and JPEG's colour noise
 # The most `_scatter` of each kind of print. Higher takes more dull colour photos for one.

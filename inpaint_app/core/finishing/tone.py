@@ -9,8 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from inpaint_app.core.finishing.sampling import luma, with_channels
 from inpaint_app.core.imaging.pixels import LUMA, unit_colours, white_level
+from inpaint_app.core.imaging.sampling import luma, with_channels
 from inpaint_app.core.jobs.errors import InpaintError
 
 _RANGES = {

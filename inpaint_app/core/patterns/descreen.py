@@ -10,8 +10,8 @@ from collections.abc import Sequence
 import numpy as np
 from scipy import fft, ndimage
 
-from inpaint_app.core.finishing.sampling import with_channels
 from inpaint_app.core.finishing.variation import flattened
+from inpaint_app.core.imaging.sampling import with_channels
 from inpaint_app.core.imaging.tilewise import changed_by_tiles
 from inpaint_app.core.jobs.steps import Steps
 from inpaint_app.core.patterns.lattice import Lattice

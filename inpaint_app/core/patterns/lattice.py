@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy import fft, ndimage
 
-from inpaint_app.core.finishing.sampling import with_channels
 from inpaint_app.core.imaging.pixels import unit_colours
+from inpaint_app.core.imaging.sampling import with_channels
 
 _SIDES = (
     64,

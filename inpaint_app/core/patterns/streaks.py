@@ -9,8 +9,8 @@ from __future__ import annotations
 import numpy as np
 from scipy import ndimage
 
-from inpaint_app.core.finishing.sampling import with_channels
 from inpaint_app.core.imaging.pixels import LUMA, quantise, unit_colours, white_level
+from inpaint_app.core.imaging.sampling import with_channels
 from inpaint_app.core.patterns.lines import Line, lines_along_rows
 
 _LEAST_SIDE, _MOST_LINES = 96, 24

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import ndimage
 
-from inpaint_app.core.finishing.ends import ramp
+from inpaint_app.core.imaging.sampling import ramp
 from inpaint_app.core.jobs.steps import Steps
 from inpaint_app.core.networks.exposure import Exposure
 from inpaint_app.core.networks.table import shape_at, size_of

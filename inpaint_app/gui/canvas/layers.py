@@ -10,8 +10,8 @@ import numpy as np
 from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QColor, QImage, QPainter
 
-from inpaint_app.core.finishing.sampling import reduced_mask
 from inpaint_app.core.imaging.region import Region, squares
+from inpaint_app.core.imaging.sampling import reduced_mask
 from inpaint_app.core.imaging.tiled import Readable, TiledImage, every
 from inpaint_app.core.operations.table import Adjustments
 from inpaint_app.gui.widgets.qimages import display_image, scale_of, tinted

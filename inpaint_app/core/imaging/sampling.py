@@ -44,3 +44,8 @@ def reduced_mask(mask: np.ndarray, factor: int) -> np.ndarray:
             cells[: len(lines)] |= lines
         mask = cells.T
     return mask
+
+
+def ramp(value: float, span: tuple[float, float]) -> float:
+    """0 up to the first of `span`, and 1 from the second, which may be the smaller."""
+    return float(np.clip((value - span[0]) / (span[1] - span[0]), 0, 1))
