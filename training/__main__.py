@@ -24,6 +24,7 @@ def main() -> None:
         from training import loop, quantising
     except ImportError as error:
         parser.error(f"{error}; in this folder, run: pip install -e '.[train]'")
+    loop.set_up_process()
     network = NETWORKS[arguments.network]
     task = import_module(f"training.{network.name.partition('-')[0]}.task").task(network)
     task = task._replace(steps=arguments.steps or task.steps)

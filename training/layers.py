@@ -13,7 +13,8 @@ from torch.nn import functional
 COLOUR_MIX = [[1.2, 2.35, 0.45], [4, -4, 0], [-2, -2, 4]]
 BRIGHTNESS_OFFSET = -1.9
 _MATRIX_RMS = 0.14  # where weight decay and the learning rate balance
-_HAS_BFLOAT16 = torch.cpu._is_avx512_bf16_supported()
+_COLOUR_MIXES = (3, 3), (4, 4)  # the shapes of layers that are not learnt
+HAS_BFLOAT16 = torch.cpu._is_avx512_bf16_supported()
 
 
 class Layer(nn.Module):
@@ -73,7 +74,7 @@ class UNet(nn.Module):
 
     def forward(self, features: Tensor) -> Tensor:
         # Half precision nearly doubles the speed of training, where the processor has it.
-        with torch.autocast("cpu", enabled=self.training and _HAS_BFLOAT16):
+        with torch.autocast("cpu", enabled=self.training and HAS_BFLOAT16):
             skipped = []
             for stage in self.down:
                 features = stage(features)
@@ -93,18 +94,19 @@ class Perceptron(nn.Sequential):
 
 
 @torch.no_grad()
-def load_convolutions(model: nn.Module, segmenter: Path) -> None:
-    """Take the weights of an exported segmenter, as far as the model has layers like its own."""
+def load_convolutions(model: nn.Module, path: Path) -> None:
+    """Take the weights of an exported U-Net, as far as the model has layers like its own."""
     layers = [each for each in model.modules() if isinstance(each, Layer | nn.Conv2d)]
     learnt = [each for each in layers if each.bias is not None and each.bias.requires_grad]
-    for layer, (weight, bias) in zip(learnt, _convolutions(segmenter)[1:], strict=False):
+    stored = [each for each in _convolutions(path) if each[0].shape[:2] not in _COLOUR_MIXES]
+    for layer, (weight, bias) in zip(learnt, stored, strict=False):
         if layer.bias is not None and len(bias) == len(layer.bias):
             (layer.load if isinstance(layer, Layer) else layer.weight.copy_)(weight)
             layer.bias.copy_(bias)
 
 
 def _convolutions(path: Path) -> list[list[Tensor]]:
-    """Each kernel and bias, with any batch normalisation folded in. The first mixes the colours."""
+    """Each kernel and bias, with any batch normalisation folded in."""
     import onnx
 
     graph = onnx.load(path).graph
@@ -112,7 +114,7 @@ def _convolutions(path: Path) -> list[list[Tensor]]:
     found = []
     for node in graph.node:
         stored = [torch.tensor(arrays[name]) for name in node.input[1:] if name in arrays]
-        if node.op_type == "Conv":
+        if node.op_type == "Conv" and len(stored) == 2:
             found.append(stored)
         elif node.op_type == "BatchNormalization":
             gain, shift, mean, variance = stored

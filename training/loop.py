@@ -14,7 +14,7 @@ from numpy.random import RandomState
 from torch import Tensor, nn
 
 from inpaint_app.core.networks.table import Network
-from training.layers import load_convolutions
+from training.layers import HAS_BFLOAT16, load_convolutions
 
 _CHECKPOINT = 250  # steps
 _ROWS_A_STEP = 1024
@@ -35,6 +35,11 @@ class Task(NamedTuple):
     quantised: bool = False
 
 
+def set_up_process() -> None:
+    torch.set_num_threads(1)  # the sums, and so the weights, depend on the number of threads
+    torch.set_flush_denormal(True)  # idle units would slow every step
+
+
 def train(
     task: Task,
     photos: Path,
@@ -42,8 +47,6 @@ def train(
     start: Path | None = None,
     checkpoint: Path | None = None,
 ) -> nn.Module:
-    torch.set_num_threads(1)  # the sums, and so the weights, depend on the number of threads
-    torch.set_flush_denormal(True)  # idle units would slow every step
     torch.manual_seed(seed)
     model = task.model().to(memory_format=torch.channels_last)  # type: ignore[call-overload]
     if start:
@@ -131,6 +134,7 @@ class _Muon(torch.optim.Optimizer):
             mean = self.state[weight].setdefault("mean", torch.zeros_like(weight))
             ahead = weight.grad.lerp(mean.lerp_(weight.grad, 1 - self._MOMENTUM), self._MOMENTUM)
             update = ahead / (ahead.norm() + 1e-12)
+            update = update.bfloat16() if HAS_BFLOAT16 else update
             for _ in range(self._ROUNDS):
                 gram = update @ update.T
                 update = linear * update + (cubic * gram + quintic * gram @ gram) @ update

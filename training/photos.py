@@ -27,7 +27,7 @@ LONG_SIDES = {
     "writing": (400, 1200),
 }
 _LONGEST = 1600
-_BUSY_SHARE = 0.35  # of the crops, chosen for their detail: plain ones have little to teach
+_BUSY_SHARE = 0.5  # of the crops, chosen for their detail: plain ones have little to teach
 
 
 class ListedFileError(Exception):

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import deque
 from collections.abc import Iterator
+from itertools import compress
 from pathlib import Path
 
 import numpy as np
@@ -17,10 +18,11 @@ from inpaint_app.core.networks.table import Network
 from training.layers import BRIGHTNESS_OFFSET, COLOUR_MIX, UNet
 from training.loop import Task
 from training.photos import Photos, View, crop
+from training.pool import batches
 from training.segmenter.examples import Example, example
 from training.simulation.defects import Stock
 
-_BATCH, _SIDE = 6, 128
+_SIDE = 128
 _SHARES = {
     "old": 0.3,
     "writing": 0.02,
@@ -31,7 +33,7 @@ _SHARES = {
 }
 # Crops where the network marked the picture itself come round again, newly aged and damaged.
 # A repeat does not earn another, or stars and wires would teach it that nothing is damage.
-_REPEATS, _REPEATED_LEAST, _REPEATED_MOST = 1, 100, 3000
+_REPEATED_SHARE, _REPEATED_LEAST, _REPEATED_MOST = 0.25, 100, 3000
 _FALSE_PIXELS = 20
 _SWEEP_GAIN = 1.5
 _ARCHIVAL = "old", "writing"
@@ -58,26 +60,30 @@ class Segmenter(nn.Sequential):
 
 def _losses(model: nn.Module, folder: Path, random: RandomState) -> Iterator[Tensor]:
     photos, stock = Photos(folder, _SHARES), Stock(random, folder)
-    mistaken = deque[View](maxlen=_REPEATED_MOST)
-    while True:
+    mistaken, last = deque[View](maxlen=_REPEATED_MOST), deque[np.ndarray](maxlen=2)
+
+    def make() -> tuple[Example, View, bool]:
         stock.age(random)
-        repeats = _REPEATS * (len(mistaken) > _REPEATED_LEAST)
-        fresh = [photos.view(random, _SIDE) for _ in range(_BATCH - repeats)]
-        views = fresh + [mistaken[random.randint(len(mistaken))] for _ in range(repeats)]
-        crops = [crop(random, view, _SIDE) for view in views]
-        made = [
-            example(random, crops[n], crops[n - 1], stock, archival=view.kind in _ARCHIVAL)
-            for n, view in enumerate(views)
-        ]
-        batch = Example(*map(np.stack, zip(*made, strict=True)))
+        repeat = len(mistaken) > _REPEATED_LEAST and random.rand() < _REPEATED_SHARE
+        view = mistaken[random.randint(len(mistaken))] if repeat else photos.view(random, _SIDE)
+        last.append(crop(random, view, _SIDE))
+        made = example(random, last[-1], last[0], stock, archival=view.kind in _ARCHIVAL)
+        return made, view, repeat
+
+    for drawn in batches(random, make):
+        examples, views, repeats = zip(*drawn, strict=True)
+        side = random.choice([-1, 1])
+        batch = Example(
+            *(np.stack(each)[:, :, ::side].copy() for each in zip(*examples, strict=True))
+        )
         outputs = model(torch.from_numpy(batch.inputs).permute(0, 3, 1, 2))
         false = (outputs[:, 0].detach().numpy() > -1) & (batch.damaged == 0) & (batch.weight >= 1)
         for number in np.flatnonzero([view.kind in _ARCHIVAL for view in views]):
             # An archive's scan has dust of its own, which must not be taught as picture.
             specks = _specks(false[number]) & (batch.damaged[number] == 0)
             batch.weight[number][specks], false[number][specks] = 0, False
-        counts = zip(fresh, false.sum((1, 2)), strict=False)
-        mistaken.extend(view for view, count in counts if count > _FALSE_PIXELS)
+        wrong = (false.sum((1, 2)) > _FALSE_PIXELS) & ~np.array(repeats)
+        mistaken.extend(compress(views, wrong))
         yield _loss(outputs, batch)
 
 

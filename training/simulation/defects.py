@@ -22,7 +22,7 @@ from training.simulation.writing import writing
 
 _SIDE = 176
 _FIRST_STOCK, _LARGEST_STOCK = 25, 600  # of each kind
-_RENEWAL = 30  # batches
+_RENEWAL = 120  # examples
 
 
 def dust(random: RandomState, shape: Shape) -> Wear:
@@ -200,6 +200,9 @@ def _weathered(random: RandomState, sheet: np.ndarray) -> np.ndarray:
     if random.rand() < 0.25:  # crumbs of emulsion still cling to the paper
         crumbs = mottle(random, shape, log_uniform(random, 1, 4)) * random.uniform(0.1, 0.3)
         sheet[0] = np.clip(sheet[0] * (0.95 + crumbs), 0, 1)
+    if random.rand() < 0.25:  # thin, and beaded where only some of the fibres have broken
+        beads = 1 + 0.45 * mottle(random, shape, log_uniform(random, 1.5, 6))
+        sheet[0] = np.clip(sheet[0] * ndimage.uniform_filter(sheet[0], 3) * beads * 1.3, 0, 1)
     if random.rand() < 0.15:  # broken only in stretches
         sheet *= np.clip(0.9 + 1.5 * mottle(random, shape, log_uniform(random, 10, 40)), 0, 1)
     return sheet
@@ -211,15 +214,15 @@ class Stock:
     ) -> None:
         self._side = side
         self.fonts = [font.checked(folder) for font in listed("font")]
-        self._kinds, self._batches = KINDS | {"ink": partial(ink, self.fonts)}, 0
+        self._kinds, self._examples = KINDS | {"ink": partial(ink, self.fonts)}, 0
         self._sheets = {kind: deque[np.ndarray](maxlen=_LARGEST_STOCK) for kind in self._kinds}
         for _ in range(first):
             self.renew(random)
 
     def age(self, random: RandomState) -> None:
-        """By one batch."""
-        self._batches += 1
-        if self._batches % _RENEWAL == 0:
+        """By one example."""
+        self._examples += 1
+        if self._examples % _RENEWAL == 0:
             self.renew(random)
 
     def renew(self, random: RandomState) -> None:

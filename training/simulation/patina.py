@@ -27,6 +27,8 @@ _SHARES = {
     "crazing": 0.03,
     "blotches": 0.06,
 }
+_FOLDED = "crack", "fold", "fold", "straight_fold", "scratch", "web", "flaking", "tear"
+_DEBRIS = "scuffs", "fine_dust", "fine_dust", "flaking", "web", "crazing", "scratch", "crack"
 _MENDED = "crack", "fold", "tear", "web", "dark_crack", "straight_fold"
 
 
@@ -84,12 +86,60 @@ def with_mended_crack(
                 shade, np.rint(width * 0.7 * random.randn(2)), order=0, mode="nearest"
             )
         added = added + shade * uneven * np.float32(log_uniform(random, 0.02, 0.22))
-    layer = values - clean + added[..., None].astype(np.float32)
-    # A fill carries on whatever lies at its edge.
+    return clean + _carried(values - clean + added[..., None].astype(np.float32), filled), filled
+
+
+def with_remains(
+    random: RandomState, clean: np.ndarray, stock: Stock
+) -> tuple[np.ndarray, np.ndarray]:
+    """Folds whose plainest parts are filled, amid their own debris. Also, where they are filled."""
+    side = len(clean)
+    shape, (light, dark) = (side, side), np.zeros((2, side, side), np.float32)
+    for kind in random.choice(_FOLDED, random.choice([1, 1, 2, 3])):
+        wear = stock.take(random, kind, side)
+        opacity = random.uniform(0.4, 1.3) + random.uniform(0, 0.35) * mottle(random, shape, 25)
+        light = np.maximum(light, np.maximum(wear.paper, wear.dirt * (wear.paper.max() < 0.1)))
+        light, dark = light * opacity.clip(0.1, 1), dark + wear.dirt * (wear.paper.max() >= 0.1)
+    crack = light
+    if random.rand() < 0.8:
+        near = _peaked(_blurred(crack, log_uniform(random, 2, 14))) ** random.uniform(0.3, 1)
+        for kind in random.choice(_DEBRIS, random.randint(4)):
+            wear = stock.take(random, kind, side)
+            strength = np.float32(log_uniform(random, 0.15, 0.9))
+            light = np.maximum(light, np.maximum(wear.paper, wear.dirt) * near * strength)
+        crumbs = np.exp(random.uniform(0, 0.7) * mottle(random, shape, log_uniform(random, 1, 4)))
+        halo = _blurred(crack, log_uniform(random, 1, 4)) * crumbs * random.uniform(0, 0.6)
+        light = light + (1 - light) * halo.clip(0, 0.6)
+    light = _blurred(light, random.choice([0, 0.5, 0.9]))
+    paper = random.uniform(0.9, 1.3) + random.choice([0, 0.04]) * random.randn(3)
+    colour = np.maximum(paper, clean) if random.rand() < 0.85 else np.minimum(0.1, clean)
+    layer = light[..., None] * (colour - clean)
+    layer -= dark.clip(0, 1)[..., None] * clean.clip(0) * random.choice([0, 0.3, 0.6])
+    filled = _as_found(random, light, clean)
+    return clean + _carried(layer.astype(np.float32), filled), filled
+
+
+def _as_found(random: RandomState, cover: np.ndarray, clean: np.ndarray) -> np.ndarray:
+    """A detector misses the faint parts and some stretches, and takes some of the picture."""
+    doubt = np.exp(random.uniform(0, 0.6) * mottle(random, cover.shape, 20))
+    found = _blurred(cover, 0.6) > random.uniform(0.15, 0.5) * doubt
+    if random.rand() < 0.5:
+        found &= mottle(random, cover.shape, log_uniform(random, 8, 30)) > -random.uniform(0.2, 1.2)
+    # What is wide and plain is found, so one that is left must be a real thing.
+    found |= ndimage.maximum_filter(ndimage.uniform_filter(cover, 5) > 0.5, 5) & (cover > 0.3)
+    if random.rand() < 0.3:
+        green = np.ascontiguousarray(clean[..., 1])
+        glints = green - ndimage.uniform_filter(green, 9) > random.uniform(0.1, 0.3)
+        found |= glints & (mottle(random, cover.shape, 20) > 0.8)
+    return ndimage.maximum_filter(found, random.choice([1, 2, 3, 3]))
+
+
+def _carried(layer: np.ndarray, filled: np.ndarray) -> np.ndarray:
+    """A fill carries on whatever lies at its edge."""
     known = (~filled).astype(np.float32)
-    around = ndimage.uniform_filter(layer[..., 1] * known, 7)
-    layer[filled] = (around / (ndimage.uniform_filter(known, 7) + 0.02))[filled, None]
-    return clean + layer, filled
+    shares = ndimage.uniform_filter(known, 7) + 0.02
+    around = ndimage.uniform_filter(layer * known[..., None], 7, axes=(0, 1))
+    return np.where(filled[..., None], around / shares[..., None], layer)
 
 
 def _mottling(random: RandomState, side: int) -> np.ndarray:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import deque
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -16,22 +17,23 @@ from inpaint_app.core.networks.table import Network
 from training.layers import BRIGHTNESS_OFFSET, COLOUR_MIX, UNet
 from training.loop import Task
 from training.photos import Photos, crop
+from training.pool import batches
 from training.simulation.defects import Stock
 from training.wear.examples import Example, example
 
-_BATCH, _SIDE = 6, 128
+_SIDE = 128
 # Old photos are shown only as sound prints. On a worn one, their own wear would pass for picture.
-_OLD_SHARE = 0.06
+_OLD_SHARE = 0.1
 _SHARES = {"thumbnail": 0.3, "portrait": 0.22, "small": 0.26, "large": 0.22}
 _BANDS = 5  # octaves of brightness
 _FAINT = 0.03  # contrast that the network's inputs resolve best
-_OUTPUT_SCALE = 0.03
+_OUTPUT_SCALE, _DULLING = 0.03, 1.5
 _COLOUR_WEIGHT = 0.5
 _LEAST_WEAR = 0.01  # a crop with less counts for no more
 
 
 def task(_: Network) -> Task:
-    return Task(WearNetwork, _losses, steps=9000, learning_rate=2e-3, quantised=True)
+    return Task(WearNetwork, _losses, steps=18_000, learning_rate=2e-3, quantised=True)
 
 
 class WearNetwork(nn.Module):
@@ -51,14 +53,16 @@ class WearNetwork(nn.Module):
     def forward(self, inputs: Tensor) -> Tensor:
         tones, hints = inputs[:, :3], inputs[:, 3:]
         colours = functional.conv2d(tones, self.mix, torch.tensor([BRIGHTNESS_OFFSET, 0, 0]))
-        bands = _bands(functional.conv2d(tones, self.luma))
+        bands = _bands(grey := functional.conv2d(tones, self.luma))
         features = torch.cat([colours, hints, 2 * bands / (bands.abs() + _FAINT)], 1)
         fine = self.body(features.contiguous(memory_format=torch.channels_last))
         direct, shares = self.head(fine).contiguous().split([3, _BANDS], 1)
         brightness = _OUTPUT_SCALE * direct[:, :1] + (0.3 * shares * bands).sum(1, keepdim=True)
         red, blue = (_OUTPUT_SCALE / 3 * direct[:, 1:]).split(1, 1)
         green = -(float(LUMA[0]) * red + float(LUMA[2]) * blue) / float(LUMA[1])
-        return torch.cat([brightness + red, brightness + green, brightness + blue], 1)
+        # A veil and a shade both dull the colour under them.
+        dulled = _DULLING * brightness.abs() * (grey - tones)
+        return torch.cat([red, green, blue], 1) + brightness + dulled
 
 
 def _bands(brightness: Tensor) -> Tensor:
@@ -76,17 +80,17 @@ def _bands(brightness: Tensor) -> Tensor:
 
 def _losses(model: nn.Module, folder: Path, random: RandomState) -> Iterator[Tensor]:
     modern, old = Photos(folder, _SHARES), Photos(folder, {"old": 1})
-    stock = Stock(random, folder)
-    while True:
+    stock, last = Stock(random, folder), deque[np.ndarray](maxlen=2)
+
+    def make() -> Example:
         stock.age(random)
-        archival = random.rand(_BATCH) < _OLD_SHARE
-        views = [(old if each else modern).view(random, _SIDE) for each in archival]
-        crops = [crop(random, view, _SIDE) for view in views]
-        made = [
-            example(random, each, crops[n - 1], stock, archival=archival[n])
-            for n, each in enumerate(crops)
-        ]
-        batch = Example(*map(np.stack, zip(*made, strict=True)))
+        archival = random.rand() < _OLD_SHARE
+        last.append(crop(random, (old if archival else modern).view(random, _SIDE), _SIDE))
+        return example(random, last[-1], last[0], stock, archival=archival)
+
+    for drawn in batches(random, make):
+        side = random.choice([-1, 1])
+        batch = Example(*(np.stack(each)[..., ::side].copy() for each in zip(*drawn, strict=True)))
         yield _loss(model(torch.from_numpy(batch.inputs)), batch)
 
 

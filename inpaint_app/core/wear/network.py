@@ -11,6 +11,7 @@ from inpaint_app.core.networks.runner import tiled_steps
 from inpaint_app.core.networks.table import WEAR
 
 SIZE = WEAR.sizes[1]
+REMAINS = -1  # in place of the hint that the amount is told: only what the fills have left
 
 
 def layer_steps(
