@@ -194,6 +194,18 @@ def responses(user: User) -> Iterator[Figure]:
     user.press("Repair as I paint")
 
 
+def first_look(user: User) -> Figure:
+    def look() -> None:
+        user.press("Auto restore")
+        user.wait_until(lambda: user.session.scene.view is not None)
+        QApplication.processEvents()
+
+    figure = Figure("Auto restore to the first look", timed(look), 2000)
+    user.press("Cancel")
+    user.settle()
+    return figure
+
+
 def with_file(user: User, command: str, path: Path) -> None:
     with patch.multiple(
         QFileDialog,
@@ -211,6 +223,7 @@ def measure(user: User, folder: Path, formats: list[str]) -> Iterator[Figure]:
         return Figure(f"stall: {name}", milliseconds, STALL_TARGET)
 
     yield stall("open", with_file, user, "Open…", folder / "scan.tif")
+    yield first_look(user)
     yield stall("import a mask", with_file, user, "Load mask…", folder / "mask.png")
     yield from frames(user)
     yield from responses(user)

@@ -197,7 +197,7 @@ class _Parts:
         self.outcome.notices += map(str, last.result.warnings)
         self.outcome.filled = int(np.count_nonzero(run.missing))
         self.outcome.done += ["removed noise"] * run.settings.denoise
-        result = run.result(run.compacted(last.pixels))
+        result = run.result(run.compacted(last.image))
         if not joint:
             return partial(Document.set_result, result=result)
         layer = Layer(result.pixels, TiledImage(last.pixels), None, NOISE.tuning(run.settings))

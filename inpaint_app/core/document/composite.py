@@ -40,6 +40,14 @@ class Composite(NamedTuple):
         marked = self.mask[box.slices][::stride, ::stride]
         return marked & self.result.filled.read(box, stride) if self.result else marked & False
 
+    def all_fills(self) -> np.ndarray:
+        """Square by square, since new memory for a whole scan is slow to touch."""
+        shown = np.zeros(self.mask.shape, bool)
+        for box in squares(Box.whole(self.shape), _SQUARE):
+            if self.mask[box.slices].any():
+                shown[box.slices] = self.fills(box)
+        return shown
+
     def flattened(self) -> TiledImage:
         if self.result is None:
             return self.source

@@ -206,9 +206,9 @@ class Document:
 
     def keep(self) -> None:
         """Make the result the picture that the next pass starts from, and unmark its fills."""
-        state, retouched, whole = self.state, self.retouched, Box.whole(self.shape)
+        state, retouched = self.state, self.retouched
         if state.result and state.mode is Mode.RESTORE:
-            fills = Region.of(retouched.fills(whole))
+            fills = Region.of(retouched.all_fills())
             kept = replace(state, kept=retouched.flattened(), previous=state.kept, results={})
             self._commit("Keep result", self._with_planes(kept, fills, kept_fills=True), fills)
 
@@ -292,7 +292,9 @@ class Document:
         for name, value in values.items():
             plane, box = getattr(state, name), region.box
             if value or plane is not self._nowhere:
-                flipped = Region(box, region.pixels & (plane.read(box) != value))
+                flipped = region
+                if plane is not self._nowhere:
+                    flipped = Region(box, region.pixels & (plane.read(box) != value))
                 if flipped.pixels.any():
                     state = replace(state, **{name: plane.written(flipped, value)})
         return state

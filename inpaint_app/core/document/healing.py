@@ -37,12 +37,12 @@ class StrokeFill:
         return bool(self._marked.any())
 
     def steps(self) -> Generator[None, None, np.ndarray]:
-        restored = np.asarray(self._run.source)
+        restored = self._run.source
         with closing(self._run.steps(previews=False)) as run:
             for progress in run:
-                restored = progress.pixels
+                restored = progress.image
                 yield
-        return restored
+        return np.asarray(restored)
 
     def apply(self, restored: np.ndarray, step: Step) -> bool:
         """False if the picture or the stroke's marks have changed in the meantime."""

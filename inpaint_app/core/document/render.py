@@ -36,7 +36,7 @@ def render_steps(document: Document, longest_side: int | None = None) -> Steps[P
     shape = _sized(placement.shape, longest_side)
     whole, opacity = Box.whole(document.shape), document.opacity
     if document.state.mode is Mode.EXPERIMENT and document.blanks_holes:  # hide the truth there
-        pixels = blanked(pixels, document.mask > document.retouched.fills(whole))
+        pixels = blanked(pixels, document.mask > document.retouched.all_fills())
     # Resampling would spread what the file holds under transparency, or out of range.
     replaced = np.broadcast_to(not placement.is_lossless or shape != placement.shape, whole.shape)
     # Recolouring comes first, on the scale and in the coordinates in which the canvas does it.

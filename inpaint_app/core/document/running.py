@@ -49,17 +49,17 @@ class RunInput:
             pixels = blanked(pixels, self.missing)
         return restore_steps(pixels, self.missing, self.settings, previews=previews)
 
-    def compacted(self, pixels: np.ndarray) -> TiledImage:
+    def compacted(self, image: TiledImage) -> TiledImage:
         """The run's picture, holding only the tiles that it changed. A history can keep more."""
         if self.settings.denoise:
-            return TiledImage(pixels)
-        return self.source.written(Region(Box.whole(pixels.shape), self.missing), pixels)
+            return TiledImage(np.asarray(image))
+        return self.source.written(Region(Box.whole(image.shape), self.missing), image)
 
     def result(self, pixels: TiledImage, remark: str = "", *, stopped: bool = False) -> Restoration:
         label = solvers.METHODS[self.settings.solver].label + remark
         filled = TiledImage(self.missing)
         if stopped and self.staged:
-            pixels = self.compacted(np.asarray(pixels))
+            pixels = self.compacted(pixels)
         if not stopped:  # Stop must answer at once
             filled = TiledImage.empty_mask(pixels.shape).with_tiles_of(self.missing, self.missing)
         return Restoration(pixels, filled, label, self.settings, stopped)

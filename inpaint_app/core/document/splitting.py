@@ -9,7 +9,6 @@ from inpaint_app.core.document.render import render
 from inpaint_app.core.imaging.placement import Placement, placed_steps
 from inpaint_app.core.jobs.steps import finish
 from inpaint_app.core.operations.geometry import GEOMETRY, Geometry
-from inpaint_base.box import Box
 
 _TAINTED = 16  # of 255: a straightened pixel with this much of a marked one in it is marked too
 
@@ -25,7 +24,7 @@ def cut_print(scan: Document, frame: Geometry) -> Document:
         offers=tuple(o._replace(mask=cut_mask(o.mask, placement)) for o in scan.picture.offers),
     )
     document = Document(picture, scan.name)
-    document.mask = cut_mask(scan.mask > scan.retouched.fills(Box.whole(scan.shape)), placement)
+    document.mask = cut_mask(scan.mask > scan.retouched.all_fills(), placement)
     document.export_suffix = scan.export_suffix
     return document
 

@@ -67,7 +67,7 @@ class TiledImage:
             pixels[row : row + part.shape[0], column : column + part.shape[1]] = part
         return pixels
 
-    def written(self, region: Region, values: np.ndarray | bool) -> TiledImage:
+    def written(self, region: Region, values: np.ndarray | TiledImage | bool) -> TiledImage:
         """With `values`, which cover the region's box, in place of the region's pixels."""
         tiles = dict(self._tiles)
         for corner in _corners(region.box):
@@ -77,8 +77,9 @@ class TiledImage:
             if chosen.any():
                 tile = tiles[corner] = tiles.get(corner, self._base[square.slices]).copy()
                 new = values if isinstance(values, bool) else values[part.within(region.box)]
-                where = chosen if tile.ndim == 2 else np.stack([chosen] * tile.shape[2], axis=-1)
-                np.copyto(tile[part.within(square)], new, where=where)
+                if not (is_full := bool(chosen.all())) and tile.ndim == 3:
+                    chosen = np.stack([chosen] * tile.shape[2], axis=-1)
+                np.copyto(tile[part.within(square)], new, where=is_full or chosen)
         return TiledImage(self._base, tiles)
 
     def with_tiles_of(self, pixels: np.ndarray, changed: np.ndarray) -> TiledImage:

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 
 from inpaint_app.core.imaging.pixels import in_words, to_unit
+from inpaint_app.core.imaging.tiled import TiledImage
 from inpaint_app.core.jobs.errors import InpaintError
 from inpaint_app.core.jobs.steps import Steps, finish
 from inpaint_base.box import Box
@@ -21,19 +22,19 @@ class PsnrMeter:
         self._reference = reference
         self._squared_errors: dict[Box, float] = {}
 
-    def measure(self, pixels: np.ndarray, changed: Iterable[Box] = ()) -> float:
+    def measure(self, pixels: np.ndarray | TiledImage, changed: Iterable[Box] = ()) -> float:
         """The first call reads the whole picture; later ones read only `changed`."""
-        check_comparable(self._reference, pixels)
         boxes = changed if self._squared_errors else [Box.whole(pixels.shape)]
         for tile in {tile for box in boxes for tile in _tiles(box)}:
             error = to_unit(pixels[tile.slices]) - to_unit(self._reference[tile.slices])
             self._squared_errors[tile] = float(np.square(error, out=error).sum())
-        mean = math.fsum(self._squared_errors.values()) / pixels.size
+        mean = math.fsum(self._squared_errors.values()) / self._reference.size
         return -10 * math.log10(mean) if mean else math.inf
 
 
 def psnr(reference: np.ndarray, pixels: np.ndarray) -> float:
     """In dB, over all pixels and channels. Infinite for equal pictures."""
+    check_comparable(reference, pixels)
     return PsnrMeter(reference).measure(pixels)
 
 

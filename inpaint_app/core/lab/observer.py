@@ -39,12 +39,12 @@ class RunObserver:
         if not progress.changed and progress.step.iteration == self._iteration:
             return None
         self._iteration = progress.step.iteration
-        step, white = progress.step, white_level(progress.pixels.dtype)
+        step, white = progress.step, white_level(progress.image.dtype)
         return CurvePoint(
             step.iteration,
             step.seconds,
             step.residual / white,
             None if step.kernel_width is None else step.kernel_width / white,
-            self._meter.measure(progress.pixels, progress.changed) if self._meter else None,
+            self._meter.measure(progress.image, progress.changed) if self._meter else None,
             step.stage,
         )

@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 from PIL import Image
 
 from inpaint_app.core.files import atomic_write
+from inpaint_app.core.imaging.tiled import TiledImage
 from inpaint_app.core.jobs.errors import InpaintError
 from inpaint_app.core.lab.observer import CurvePoint
 from inpaint_app.core.lab.thumbnails import captioned, thumbnail
@@ -30,7 +31,7 @@ class Recording:
         self._frames: list[Frame] = []
         self._next_iteration = 0.0
 
-    def add(self, pixels: np.ndarray, point: CurvePoint, *, last: bool) -> None:
+    def add(self, pixels: np.ndarray | TiledImage, point: CurvePoint, *, last: bool) -> None:
         if point.iteration < self._next_iteration and not last:
             return
         self._next_iteration = point.iteration * _SPACING

@@ -4,6 +4,8 @@ import numpy as np
 from PIL import Image, ImageDraw, ImageFont
 
 from inpaint_app.core.files import display_rgb
+from inpaint_app.core.imaging.tiled import TiledImage
+from inpaint_base.box import Box
 
 THUMBNAIL_SIDE = 512
 _CAPTION_HEIGHT = 30
@@ -12,7 +14,7 @@ PAPER, _INK = "white", "#202020"
 
 
 def thumbnail(
-    pixels: np.ndarray,
+    pixels: np.ndarray | TiledImage,
     icc_profile: bytes | None,
     missing: np.ndarray | None = None,
     *,
@@ -21,7 +23,9 @@ def thumbnail(
     """Holes are drawn black. The cost does not grow with the picture; `rough` quarters it."""
     samples = THUMBNAIL_SIDE if rough else 2 * THUMBNAIL_SIDE
     stride = max(max(pixels.shape[:2]) // samples, 1)
-    shown = display_rgb(np.ascontiguousarray(pixels[::stride, ::stride]), icc_profile)
+    tiled = pixels if isinstance(pixels, TiledImage) else TiledImage(pixels)
+    thinned = tiled.read(Box.whole(pixels.shape), stride)
+    shown = display_rgb(np.ascontiguousarray(thinned), icc_profile)
     if missing is not None:
         shown = shown * ~missing[::stride, ::stride, None]
     image = Image.fromarray(shown)

@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from inpaint_app.core.damage.noise import NoiseSettings
+from inpaint_app.core.imaging.tiled import TiledImage
 from inpaint_app.core.jobs.errors import InpaintError
 from inpaint_app.core.lab.biharmonic import biharmonic_steps
 from inpaint_app.core.lab.metrics import psnr
@@ -88,11 +89,13 @@ def trial_steps(experiment: Experiment, solver: str) -> Generator[Tick, None, Tr
         settings = replace(settings, grain=False)  # grain is an error to PSNR
         pixels = blanked(pixels, experiment.missing)
     observer = RunObserver(experiment.reference)
+    image = TiledImage(pixels)
     with closing(restore_steps(pixels, experiment.missing, settings)) as run:
         for progress in run:
             step, result = progress.step, progress.result
-            pixels, iterations, seconds = progress.pixels, step.iteration, step.seconds
+            image, iterations, seconds = progress.image, step.iteration, step.seconds
             yield Tick(solver, step.progress, observer.observe(progress))
+    pixels = np.asarray(image)
     return Trial(pixels, experiment.psnr(pixels), iterations, seconds, result)
 
 

@@ -30,7 +30,7 @@ def _restore_bytes(
     pixels: np.ndarray, settings: RestoreSettings, missing: np.ndarray | None
 ) -> int:
     """The memory that a restoration needs on top of the picture itself."""
-    copy_and_masks = pixels.nbytes + 2 * pixels.shape[0] * pixels.shape[1]
+    copy_and_masks = (1 + settings.denoise) * pixels.nbytes + 2 * pixels.shape[0] * pixels.shape[1]
     method = solvers.METHODS.get(settings.solver)
     if method is not None and method.has_rank:  # it holds the whole matrix, several times over
         return copy_and_masks + _MATRIX_WORKSPACE + _MATRIX_BYTES_PER_SAMPLE * pixels.size

@@ -12,6 +12,8 @@ import numpy as np
 
 import solvers
 from inpaint_app.core.imaging.pixels import quantise, white_level
+from inpaint_app.core.imaging.region import Region
+from inpaint_app.core.imaging.tiled import TiledImage
 from inpaint_app.core.jobs.errors import InpaintError
 from inpaint_base.box import Box
 
@@ -39,11 +41,15 @@ class RestoreSettings:
 
 @dataclass(frozen=True)
 class Progress:
-    """One step of a restoration. `pixels` is one array, which the next step updates in place."""
+    """One step of a restoration."""
 
-    pixels: np.ndarray
+    image: TiledImage  # a whole copy of a large scan would hold up the first preview
     changed: tuple[Box, ...]
     result: solvers.Result
+
+    @property
+    def pixels(self) -> np.ndarray:
+        return np.asarray(self.image)
 
     @property
     def step(self) -> solvers.Step:
@@ -71,16 +77,17 @@ def restore_steps(
         return None
     if missing.all():
         raise InpaintError("the mask covers the whole picture, so there is nothing to fill it from")
-    restored = pixels.copy()
+    restored = TiledImage(pixels)
     try:
         run = solvers.iterate(pixels, ~missing, **_solver_arguments(settings, pixels.dtype))
         with closing(run):
             for result in run:
-                changed = tuple(
-                    _paste(restored, index, values, None if settings.denoise else missing)
-                    for index, values in result.changes(drafts=previews)
-                )
-                yield (progress := Progress(restored, changed, result))
+                changed = []
+                for (rows, columns), values in result.changes(drafts=previews):
+                    changed.append(box := Box(rows.start, columns.start, rows.stop, columns.stop))
+                    part = Region(box, missing[box.slices] | settings.denoise)
+                    restored = restored.written(part, quantise(values, pixels.dtype))
+                yield (progress := Progress(restored, tuple(changed), result))
     except ValueError as error:
         raise InpaintError(str(error)) from error
     return progress
@@ -109,15 +116,3 @@ def _solver_arguments(settings: RestoreSettings, dtype: np.dtype) -> dict:
         **{name: value for name, value in shared.items() if name in powers},
         **options,
     }
-
-
-def _paste(
-    restored: np.ndarray, index: tuple[slice, slice], values: np.ndarray, only: np.ndarray | None
-) -> Box:
-    if only is None:
-        restored[index] = quantise(values, restored.dtype)
-    else:
-        chosen = np.nonzero(only[index])
-        restored[index][chosen] = quantise(values[chosen], restored.dtype)
-    rows, columns = index
-    return Box(rows.start, columns.start, rows.stop, columns.stop)

@@ -112,12 +112,11 @@ class Worker(QObject):
             self._job.cancelled.set()
         self._set_busy(False)
 
-    def wait(self, seconds: float | None = None) -> bool:
-        """Block until the thread has ended, and report what is left. False if time ran out."""
+    def wait(self) -> None:
+        """Block until the thread has ended, and report what is left."""
         if job := self._job:
-            job.join(seconds)
+            job.join()
             self._deliver()
-        return not (job and job.is_alive())
 
     def _deliver(self) -> None:
         job = self._job

@@ -173,7 +173,7 @@ def _measure(
 ) -> CurvePoint | None:
     point = observer.observe(progress)
     if point:
-        recording.add(progress.pixels, point, last=progress.finished)
+        recording.add(progress.image, point, last=progress.finished)
         if slowed.is_set():
             time.sleep(_SLOW_STEP / (1 + point.iteration / _SLOW_ITERATIONS))
     return point

@@ -15,7 +15,6 @@ from inpaint_app.gui.menus.base import Menu
 from inpaint_app.gui.session.session import Session
 from inpaint_app.gui.storage.exchange import Exchange
 from inpaint_app.gui.tools.retouch import lift_stain
-from inpaint_base.box import Box
 
 Operation = Callable[[np.ndarray], np.ndarray]
 
@@ -97,7 +96,7 @@ class MaskMenu(Menu):
 
     def _lift(self) -> None:
         document = self._session.document
-        unfilled = Region.of(document.mask > document.retouched.fills(Box.whole(document.shape)))
+        unfilled = Region.of(document.mask > document.retouched.all_fills())
         if unfilled.box.is_empty:
             self._session.notify("Mark the stain first, with a little of the picture around it.")
         else:

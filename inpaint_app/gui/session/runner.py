@@ -1,11 +1,11 @@
 """Runs a solver on a document in the background, and shows its steps."""
 
+import math
 from collections.abc import Callable, Generator
 from contextlib import closing
 from functools import partial
 from typing import Any, NamedTuple
 
-import numpy as np
 from PySide6.QtCore import QObject, QTimer, Signal
 
 import solvers
@@ -30,7 +30,7 @@ Receive = Callable[[Any], object]
 class _Preview(NamedTuple):
     """A step without the solver's state, which would pile up in the queue."""
 
-    image: TiledImage  # of one array, which the solver goes on writing to
+    image: TiledImage
     changed: tuple[Box, ...]
     step: solvers.Step
     measured: list[tuple[Receive, Any]]
@@ -94,11 +94,7 @@ class Runner(QObject):
         run, latest = self._run, self._latest
         if run and latest:
             self._worker.cancel()
-            # The thread may write one more step. On a scan, waiting for it is faster than a copy.
-            pixels = np.asarray(latest.image)
-            ended = self._worker.wait(min(pixels.nbytes / 1e9, 0.1))
-            image = latest.image if ended else TiledImage(pixels.copy())
-            self._publish(run, run.given.result(image, ", stopped early", stopped=True))
+            self._publish(run, run.given.result(latest.image, ", stopped early", stopped=True))
         elif run:
             self.said.emit("Stopped.")
         self.abandon()
@@ -116,16 +112,14 @@ class Runner(QObject):
     ) -> Generator[_Preview | None, None, tuple[Restoration, list[str]]]:
         if given.settings.solver == DEFAULT_SOLVER:
             yield from self.warm_up.wait_steps()
-        image = None
         with closing(given.steps(previews=True)) as steps:
             for progress in steps:
-                image = image or TiledImage(progress.pixels)
                 measured = [(receive, measure(progress)) for measure, receive in observers]
-                yield _Preview(image, progress.changed, progress.step, measured)
+                yield _Preview(progress.image, progress.changed, progress.step, measured)
         rank = f", rank {progress.result.rank}" if progress.result.rank else ""
         remark = f"{rank}, {progress.step.seconds:.2f} s"
         warnings = [sentence(str(warning)) for warning in progress.result.warnings]
-        return given.result(given.compacted(progress.pixels), remark), warnings
+        return given.result(given.compacted(progress.image), remark), warnings
 
     def _on_step(self, preview: _Preview | None) -> None:
         if preview:
@@ -143,7 +137,7 @@ class Runner(QObject):
             self._scene.set_live(preview.image, changed)
             self.stepped.emit(preview.step)
             if changed:
-                samples = np.asarray(preview.image).size
+                samples = math.prod(preview.image.shape)
                 self._pacer.start(min(_LEAST_PACE + samples // 500_000, _LONGEST_PACE))
 
     def _on_finished(self, ending: tuple[Restoration, list[str]]) -> None:

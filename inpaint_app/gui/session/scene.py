@@ -110,9 +110,9 @@ class Scene(QObject):
             self.refresh()
 
     def set_live(self, image: TiledImage | None, changed: tuple[Box, ...] = ()) -> None:
-        """Show a run's picture. Its thread goes on writing to it, which at worst tears a frame."""
-        if image is not self._live:
-            self._live = image
+        """Show a run's picture, which differs from its last one in those boxes."""
+        was, self._live = self._live, image
+        if (image is None) != (was is None):
             self.show_mask(image is None and self._document.state.result is None)
             self.refresh()
         elif changed and self.view is None:

@@ -102,7 +102,7 @@ class AnySession(RuleBasedStateMachine):
         self.stroke(stroke, False)
         given = RunInput.of(self.document)
         *_, last = given.steps(previews=False)
-        self.document.set_result(given.result(given.compacted(last.pixels)))
+        self.document.set_result(given.result(given.compacted(last.image)))
         solved = given.missing if given.staged else np.s_[:]
         assert np.array_equal(self.document.retouched.read(WHOLE)[solved], last.pixels[solved])
         self.note_step()

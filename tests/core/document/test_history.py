@@ -72,7 +72,7 @@ def test_a_step_costs_what_it_changed_and_not_the_picture():
     assert document.history.nbytes <= 20 * 3
     given, repaired = RunInput.of(document), document.picture.pixels.copy()
     repaired[speck.box.slices] = 9
-    document.set_result(given.result(given.compacted(repaired)))
+    document.set_result(given.result(given.compacted(TiledImage(repaired))))
     document.keep()
     assert np.array_equal(document.source, repaired)
     assert document.history.nbytes < repaired.nbytes / 40
