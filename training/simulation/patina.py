@@ -110,23 +110,29 @@ def with_remains(
         crumbs = np.exp(random.uniform(0, 0.7) * mottle(random, shape, log_uniform(random, 1, 4)))
         halo = _blurred(crack, log_uniform(random, 1, 4)) * crumbs * random.uniform(0, 0.6)
         light = light + (1 - light) * halo.clip(0, 0.6)
-    light = _blurred(light, random.choice([0, 0.5, 0.9]))
+    light = crisp = _blurred(light, random.choice([0, 0.5, 0.9]))
+    for kind in random.choice(_FOLDED, random.choice([0, 1, 1, 2, 3])):
+        # Where a fold is only bruised, it is a soft smear, which a detector passes over.
+        marks = crack if random.rand() < 0.4 else np.max(stock.take(random, kind, side)[:2], 0)
+        smear = _peaked(_blurred(marks, log_uniform(random, 0.8, 3.5)))
+        stretches = random.uniform(0, 0.8) + 0.6 * mottle(random, shape, log_uniform(random, 8, 30))
+        light = light + (1 - light) * smear * stretches.clip(0, 1) * random.uniform(0.2, 0.75)
     paper = random.uniform(0.9, 1.3) + random.choice([0, 0.04]) * random.randn(3)
     colour = np.maximum(paper, clean) if random.rand() < 0.85 else np.minimum(0.1, clean)
     layer = light[..., None] * (colour - clean)
     layer -= dark.clip(0, 1)[..., None] * clean.clip(0) * random.choice([0, 0.3, 0.6])
-    filled = _as_found(random, light, clean)
+    filled = _as_found(random, crisp + random.uniform(0.2, 1) * (light - crisp), clean)
     return clean + _carried(layer.astype(np.float32), filled), filled
 
 
 def _as_found(random: RandomState, cover: np.ndarray, clean: np.ndarray) -> np.ndarray:
     """A detector misses the faint parts and some stretches, and takes some of the picture."""
     doubt = np.exp(random.uniform(0, 0.6) * mottle(random, cover.shape, 20))
-    found = _blurred(cover, 0.6) > random.uniform(0.15, 0.5) * doubt
+    found = _blurred(cover, 0.6) > random.uniform(0.2, 0.65) * doubt
     if random.rand() < 0.5:
         found &= mottle(random, cover.shape, log_uniform(random, 8, 30)) > -random.uniform(0.2, 1.2)
     # What is wide and plain is found, so one that is left must be a real thing.
-    found |= ndimage.maximum_filter(ndimage.uniform_filter(cover, 5) > 0.5, 5) & (cover > 0.3)
+    found |= ndimage.maximum_filter(ndimage.uniform_filter(cover, 5) > 0.65, 5) & (cover > 0.3)
     if random.rand() < 0.3:
         green = np.ascontiguousarray(clean[..., 1])
         glints = green - ndimage.uniform_filter(green, 9) > random.uniform(0.1, 0.3)

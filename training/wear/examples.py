@@ -17,7 +17,7 @@ from training.simulation.patina import with_mended_crack, with_patina, with_rema
 from training.simulation.scanning import Scanner, aged
 
 _SOUND_SHARE = 0.1
-_REMAINS_SHARE = 0.5  # of the crops, where the network is asked only for what fills have left
+_REMAINS_SHARE = 0.55  # of the crops, where the network is asked only for what fills have left
 _UNTOLD_SHARE = 0.2  # of the crops, where the network must judge how worn they are
 _TELLING_ERROR = 0.22  # a print is not equally worn all over
 _UNIT_WEAR = 0.004
@@ -35,7 +35,7 @@ def example(
 ) -> Example:
     side, sound = len(photo), archival or random.rand() < _SOUND_SHARE
     remains = random.rand() < _REMAINS_SHARE
-    old = random.rand() < (0.4 if sound or remains else 0.8)
+    old = random.rand() < (0.3 if remains else 0.4 if sound else 0.8)
     if random.rand() < (0.1 if remains else 0.35):
         photo = with_backdrop(random, photo)
     if random.rand() < 0.06:

@@ -1,4 +1,4 @@
-"""Lifts wear gently everywhere, and then firmly from what proves to be backdrop."""
+"""Lifts what the fills have left, then wear: gently everywhere, and firmly from the backdrop."""
 
 from __future__ import annotations
 
@@ -8,10 +8,11 @@ from scipy import ndimage
 from inpaint_app.core.imaging.bands import row_bands
 from inpaint_app.core.imaging.pixels import quantise, white_level
 from inpaint_app.core.imaging.resizing import resized
+from inpaint_app.core.imaging.sampling import ramp
 from inpaint_app.core.jobs.steps import Steps, within
 from inpaint_app.core.networks.exposure import planes_at
 from inpaint_app.core.networks.table import WEAR, shape_at, size_of
-from inpaint_app.core.wear.network import SIZE, brightness_of, layer_steps, share_filled
+from inpaint_app.core.wear.network import REMAINS, SIZE, brightness_of, layer_steps, share_filled
 from inpaint_app.core.wear.survey import CRACKED, FAINTLY_WORN, SOUND, Survey
 from inpaint_base.box import Box
 from inpaint_base.threads import parallel_map
@@ -19,17 +20,23 @@ from inpaint_base.threads import parallel_map
 # Contrasts are in tones. Each triple is for a sound print, a faintly worn one and a cracked one.
 # The amount of wear that the network is told of. More lifts more, and more of the picture with it.
 _AMOUNT_IN_DETAIL, _AMOUNT_IN_PLAIN = (0.2, 0.4, 0.48), (0.35, 0.75, 0.75)
-_FIRM_AMOUNT = 0.35, 1.3, 1.3
+_FIRM_AMOUNT = (
+    1.3  # for a cracked print alone: on any other, a plain place may be a cheek or a hill
+)
 _FIRM_SIZES = 1, 0, 1, 2  # of the network's, in turn; each lifts a part of what the last one left
 # The most detail that a backdrop has. In the middle it is less, since plain cloth there is the
 # subject's: more would smear a belt or a lapel.
-_BACKDROP_DETAIL, _IN_THE_MIDDLE = (0.004, 0.0105, 0.014), 0.42
+_BACKDROP_DETAIL, _IN_THE_MIDDLE = 0.014, 0.42
 _MIDDLE, _SHOULDERS = (0.45, 0.8), 0.55  # a radius, and the height below which it widens
 _BACKDROP_REACH, _EDGE = 26, 0.03  # a stronger edge counts for no more
 _STRONGEST = 0.025, 0.18, 0.3  # a stronger spot is no veil: it is opaque damage, or a real thing
 _PLAIN_DETAIL, _PLAIN_REACH = 0.009, 12
 _SPOT, _SHADE = 1.5, 24  # the width of a spot, and of a shade too wide to tell from the lighting
 _SPOT_REACH = 7
+# The share that is lifted of what fills have left, in full once so much of the picture is filled.
+# Beside the few fills of a sound print, it would dim a pendant.
+_REMAINS_SHARE, _CRACKS = 1.0, (0.002, 0.025)
+_REMAINS_REACH, _BESIDE_A_CRACK = 10, 0.03  # the filled share within it; a lone speck has less
 _MOST_COLOUR = 0.5  # of the change in brightness; more would tint whole areas
 
 
@@ -41,26 +48,39 @@ def lifted_steps(
     part = size_of(pixels.shape) / whole
     shapes = [shape_at(pixels.shape, part * min(size, whole)) for size in WEAR.sizes]
     usual = shape_at(pixels.shape, part * SIZE)
-    before, filled = survey.exposure.tones_at(pixels, shapes[-1]), share_filled(filled, shapes[-1])
+    given, filled = survey.exposure.tones_at(pixels, shapes[-1]), share_filled(filled, shapes[-1])
+    before = given
+    if share := _REMAINS_SHARE * ramp(survey.filled_share, _CRACKS):
+        before = given - share * (yield from within(_remains_steps(given, filled, usual), 0, 0.2))
     in_detail, in_plain = _between(_AMOUNT_IN_DETAIL, worn), _between(_AMOUNT_IN_PLAIN, worn)
     amounts = in_detail + _plainness(before, usual) * (in_plain - in_detail)
-    layer = yield from within(layer_steps(before, filled, amounts), 0, 0.4)
-    if worn:
+    layer = yield from within(layer_steps(before, filled, amounts), 0.2, 0.4)
+    if firmness := ramp(worn, (FAINTLY_WORN, CRACKED)):
         gently = before - layer
         firmly = gently.copy()
         for number, level in enumerate(_FIRM_SIZES):
             tones = planes_at(firmly, shapes[level])
-            steps = layer_steps(tones, filled, _between(_FIRM_AMOUNT, worn))
+            steps = layer_steps(tones, filled, _FIRM_AMOUNT)
             more = yield from within(steps, 0.4 + 0.15 * number, 0.55 + 0.15 * number)
             if level == 0:  # at this size a button looks like a speck
                 more *= _plainness(tones, usual)
             firmly -= planes_at(more, shapes[-1])
-        limit = _between(_BACKDROP_DETAIL, worn) * _outwardness(box, survey.shape, usual)
+        limit = _BACKDROP_DETAIL * _outwardness(box, survey.shape, usual)
         detail = ndimage.gaussian_filter(_detail(firmly, usual).clip(0, _EDGE), _BACKDROP_REACH)
-        layer += (gently - firmly) * resized(1 / (1 + (detail / limit) ** 6), shapes[-1])
+        backdrop = 1 / (1 + (detail / limit) ** 6)
+        layer += (gently - firmly) * resized(firmness * backdrop, shapes[-1])
     layer = _restrained(layer, usual, worn)
-    was, now = parallel_map(survey.exposure.undone, (before, before - layer))
+    was, now = parallel_map(survey.exposure.undone, (given, before - layer))
     return _changed(pixels, now - was)
+
+
+def _remains_steps(
+    tones: np.ndarray, filled: np.ndarray, usual: tuple[int, int]
+) -> Steps[np.ndarray]:
+    """The halo, the crumbs and the faint stretches of the cracks that were filled."""
+    near = ndimage.gaussian_filter(resized(filled, usual), _REMAINS_REACH) / _BESIDE_A_CRACK
+    layer = yield from layer_steps(tones, filled, asked=REMAINS)
+    return layer * resized(near.clip(0, 1), tones.shape[1:])
 
 
 def _detail(tones: np.ndarray, usual: tuple[int, int]) -> np.ndarray:

@@ -11,18 +11,17 @@ from inpaint_app.core.networks.runner import tiled_steps
 from inpaint_app.core.networks.table import WEAR
 
 SIZE = WEAR.sizes[1]
-REMAINS = -1  # in place of the hint that the amount is told: only what the fills have left
+# What it is asked for: a told amount of wear, as much as it sees, or only what the fills have left.
+TOLD, UNTOLD, REMAINS = 1, 0, -1
 
 
 def layer_steps(
-    tones: np.ndarray, filled: np.ndarray, amounts: np.ndarray | float | None
+    tones: np.ndarray, filled: np.ndarray, amounts: np.ndarray | float = 0, asked: int = TOLD
 ) -> Steps[np.ndarray]:
-    """The tones that wear added. Without amounts, the network judges each place for itself."""
+    """The tones that wear added."""
     shape = tones.shape[1:]
     hints = np.zeros((3, *shape), np.float32)
-    hints[0] = share_filled(filled, shape) > 0.4
-    if amounts is not None:
-        hints[1], hints[2] = amounts, 1
+    hints[0], hints[1], hints[2] = share_filled(filled, shape) > 0.4, amounts, asked
     planes = np.concatenate([tones, hints])
     return tiled_steps(WEAR, shape, lambda box: planes[:, *box.slices])
 

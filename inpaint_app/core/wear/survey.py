@@ -11,16 +11,17 @@ from inpaint_app.core.imaging.sampling import ramp
 from inpaint_app.core.jobs.steps import Steps
 from inpaint_app.core.networks.exposure import Exposure
 from inpaint_app.core.networks.table import shape_at, size_of
-from inpaint_app.core.wear.network import SIZE, brightness_of, layer_steps
+from inpaint_app.core.wear.network import SIZE, UNTOLD, brightness_of, layer_steps
 
 SOUND, FAINTLY_WORN, CRACKED = 0.0, 0.5, 1.0
 
 # Each pair goes from a sound print to a worn one.
-_FILLED = 0.001, 0.005  # a share of the picture
+_FILLED = 0.001, 0.003  # a share of the picture
 _WIDESPREAD_WEAR = 0.065, 0.11  # as a share of the detail, that a quarter of the picture has
 # Sand or fur looks as worn, but a fresh photo has colour and no specks.
 _SPECKLED, _MONOCHROME = (5e-5, 3e-4), (0.1, 0.05)
 _COLOUR_DISCOUNT = 0.3  # from that share, for each unit of colour beyond a monochrome print's
+_MUCH_FILLED, _CRACKS_CREDIT = (0.005, 0.015), 0.05  # what is so cracked is worn between, too
 _LEAST_WEAR = 0.003  # in tones, that a twentieth has; with less, the picture is left as it is
 _GRAIN = 0.01
 
@@ -31,15 +32,16 @@ class Survey(NamedTuple):
     exposure: Exposure
     shape: tuple[int, ...]
     worn: float  # from SOUND to CRACKED
+    filled_share: float = 0.0
 
     def to_json(self) -> list[Any]:
-        return [*(np.asarray(each).tolist() for each in (*self.exposure, self.shape)), self.worn]
+        return [np.asarray(each).tolist() for each in (*self.exposure, *self[1:])]
 
     @classmethod
     def from_json(cls, stored: list[Any]) -> Survey:
-        matrix, offset, gamma, shape, worn = stored
+        matrix, offset, gamma, shape, *amounts = stored
         exposure = Exposure(np.array(matrix, "f4"), np.array(offset, "f4"), gamma)
-        return cls(exposure, tuple(shape), worn)
+        return cls(exposure, tuple(shape), *amounts)
 
 
 def survey_steps(pixels: np.ndarray, filled: np.ndarray) -> Steps[Survey | None]:
@@ -47,17 +49,21 @@ def survey_steps(pixels: np.ndarray, filled: np.ndarray) -> Steps[Survey | None]
     exposure, filled_share = Exposure.of(pixels), float(filled.mean())
     tones = exposure.tones_at(pixels, shape_at(pixels.shape, min(size_of(pixels.shape), SIZE)))
     colour = np.hypot(tones[0] - tones[1], tones[2] - tones[1]).mean()
-    aged = max(ramp(filled_share, _SPECKLED), ramp(colour, _MONOCHROME))
+    monochrome = ramp(colour, _MONOCHROME)
+    aged = max(ramp(filled_share, _SPECKLED), monochrome)
     if not aged:
         return None
-    wear = _contrast((yield from layer_steps(tones, filled, None)))
+    wear = _contrast((yield from layer_steps(tones, filled, asked=UNTOLD)))
     share = np.quantile(wear / (_contrast(tones) + _GRAIN), 0.75)
     share -= _COLOUR_DISCOUNT * max(colour - _MONOCHROME[0], 0)
-    most = FAINTLY_WORN + (CRACKED - FAINTLY_WORN) * ramp(filled_share, _FILLED)
+    share += _CRACKS_CREDIT * ramp(filled_share, _MUCH_FILLED) * monochrome
+    # A colour print's sky or sand is no backdrop, however cracked it is.
+    cracked = ramp(filled_share, _FILLED) * monochrome
+    most = FAINTLY_WORN + (CRACKED - FAINTLY_WORN) * cracked
     worn = aged * most * ramp(share, _WIDESPREAD_WEAR)
-    if not worn and np.quantile(wear, 0.95) < _LEAST_WEAR:
+    if not worn and filled_share < _FILLED[0] and np.quantile(wear, 0.95) < _LEAST_WEAR:
         return None
-    return Survey(exposure, pixels.shape[:2], worn)
+    return Survey(exposure, pixels.shape[:2], worn, filled_share)
 
 
 def _contrast(planes: np.ndarray) -> np.ndarray:
