@@ -29,13 +29,14 @@ _FIRM_SIZES = 1, 0, 1, 2  # of the network's, in turn; each lifts a part of what
 _BACKDROP_DETAIL, _IN_THE_MIDDLE = 0.014, 0.42
 _MIDDLE, _SHOULDERS = (0.45, 0.8), 0.55  # a radius, and the height below which it widens
 _BACKDROP_REACH, _EDGE = 26, 0.03  # a stronger edge counts for no more
-_STRONGEST = 0.025, 0.18, 0.3  # a stronger spot is no veil: it is opaque damage, or a real thing
+_STRONGEST = 0.025, 0.12, 0.3  # a stronger spot is no veil: it is opaque damage, or a real thing
 _PLAIN_DETAIL, _PLAIN_REACH = 0.009, 12
 _SPOT, _SHADE = 1.5, 24  # the width of a spot, and of a shade too wide to tell from the lighting
 _SPOT_REACH = 7
-# The share that is lifted of what fills have left, in full once so much of the picture is filled.
+_WIDE, _WIDE_WEIGHT = 5, 2.5  # what is strong across this width, as a hand is, counts for more
+# The share that is lifted of what fills have left, in full once so much of the picture is cracks.
 # Beside the few fills of a sound print, it would dim a pendant.
-_REMAINS_SHARE, _CRACKS = 1.0, (0.002, 0.025)
+_REMAINS_SHARE, _CRACKS = 1.0, (0.002, 0.02)
 _REMAINS_REACH, _BESIDE_A_CRACK = 10, 0.03  # the filled share within it; a lone speck has less
 _MOST_COLOUR = 0.5  # of the change in brightness; more would tint whole areas
 
@@ -50,7 +51,7 @@ def lifted_steps(
     usual = shape_at(pixels.shape, part * SIZE)
     given, filled = survey.exposure.tones_at(pixels, shapes[-1]), share_filled(filled, shapes[-1])
     before = given
-    if share := _REMAINS_SHARE * ramp(survey.filled_share, _CRACKS):
+    if share := _REMAINS_SHARE * ramp(survey.cracks, _CRACKS):
         before = given - share * (yield from within(_remains_steps(given, filled, usual), 0, 0.2))
     in_detail, in_plain = _between(_AMOUNT_IN_DETAIL, worn), _between(_AMOUNT_IN_PLAIN, worn)
     amounts = in_detail + _plainness(before, usual) * (in_plain - in_detail)
@@ -112,6 +113,7 @@ def _restrained(layer: np.ndarray, usual: tuple[int, int], worn: float) -> np.nd
     soft = ndimage.gaussian_filter(small - shade, _SPOT)
     # On a worn print a strong line is most likely a crease, but a strong spot may be a brooch.
     spots = np.abs(soft) + worn * (_compact_part(soft) - np.abs(soft))
+    spots = np.maximum(spots, _WIDE_WEIGHT * np.abs(ndimage.gaussian_filter(small - shade, _WIDE)))
     spots = ndimage.uniform_filter(ndimage.maximum_filter(spots, 9), 5)
     brightness -= resized(shade, shape)
     most = _MOST_COLOUR * np.abs(brightness)

@@ -11,17 +11,18 @@ from inpaint_app.core.imaging.sampling import ramp
 from inpaint_app.core.jobs.steps import Steps
 from inpaint_app.core.networks.exposure import Exposure
 from inpaint_app.core.networks.table import shape_at, size_of
-from inpaint_app.core.wear.network import SIZE, UNTOLD, brightness_of, layer_steps
+from inpaint_app.core.wear.network import SIZE, UNTOLD, brightness_of, layer_steps, share_filled
 
 SOUND, FAINTLY_WORN, CRACKED = 0.0, 0.5, 1.0
 
 # Each pair goes from a sound print to a worn one.
-_FILLED = 0.001, 0.003  # a share of the picture
+_CRACKS = 0.0005, 0.002  # a share of the picture
+_LEAST_CRACK = 0.06  # of the picture's size; a dusty slide has many shorter fills, and no wear
 _WIDESPREAD_WEAR = 0.065, 0.11  # as a share of the detail, that a quarter of the picture has
 # Sand or fur looks as worn, but a fresh photo has colour and no specks.
 _SPECKLED, _MONOCHROME = (5e-5, 3e-4), (0.1, 0.05)
 _COLOUR_DISCOUNT = 0.3  # from that share, for each unit of colour beyond a monochrome print's
-_MUCH_FILLED, _CRACKS_CREDIT = (0.005, 0.015), 0.05  # what is so cracked is worn between, too
+_MANY_CRACKS, _CRACKS_CREDIT = (0.005, 0.015), 0.05  # what is so cracked is worn between, too
 _LEAST_WEAR = 0.003  # in tones, that a twentieth has; with less, the picture is left as it is
 _GRAIN = 0.01
 
@@ -32,7 +33,7 @@ class Survey(NamedTuple):
     exposure: Exposure
     shape: tuple[int, ...]
     worn: float  # from SOUND to CRACKED
-    filled_share: float = 0.0
+    cracks: float = 0.0  # the share of the picture that long fills cover
 
     def to_json(self) -> list[Any]:
         return [np.asarray(each).tolist() for each in (*self.exposure, *self[1:])]
@@ -53,17 +54,25 @@ def survey_steps(pixels: np.ndarray, filled: np.ndarray) -> Steps[Survey | None]
     aged = max(ramp(filled_share, _SPECKLED), monochrome)
     if not aged:
         return None
+    cracks = _long_share(share_filled(filled, tones.shape[1:]))
     wear = _contrast((yield from layer_steps(tones, filled, asked=UNTOLD)))
     share = np.quantile(wear / (_contrast(tones) + _GRAIN), 0.75)
     share -= _COLOUR_DISCOUNT * max(colour - _MONOCHROME[0], 0)
-    share += _CRACKS_CREDIT * ramp(filled_share, _MUCH_FILLED) * monochrome
+    share += _CRACKS_CREDIT * ramp(cracks, _MANY_CRACKS) * monochrome
     # A colour print's sky or sand is no backdrop, however cracked it is.
-    cracked = ramp(filled_share, _FILLED) * monochrome
+    cracked = ramp(cracks, _CRACKS) * monochrome
     most = FAINTLY_WORN + (CRACKED - FAINTLY_WORN) * cracked
     worn = aged * most * ramp(share, _WIDESPREAD_WEAR)
-    if not worn and filled_share < _FILLED[0] and np.quantile(wear, 0.95) < _LEAST_WEAR:
+    if not worn and cracks < _CRACKS[0] and np.quantile(wear, 0.95) < _LEAST_WEAR:
         return None
-    return Survey(exposure, pixels.shape[:2], worn, filled_share)
+    return Survey(exposure, pixels.shape[:2], worn, cracks)
+
+
+def _long_share(filled: np.ndarray) -> float:
+    owners = ndimage.label(filled > 0.1, np.ones((3, 3)))[0]
+    lengths = [np.hypot(*owners[box].shape) for box in ndimage.find_objects(owners)]
+    is_long = np.array([0, *lengths]) > _LEAST_CRACK * size_of(filled.shape)
+    return float((filled * is_long[owners]).mean())
 
 
 def _contrast(planes: np.ndarray) -> np.ndarray:
