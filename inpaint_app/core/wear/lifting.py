@@ -113,7 +113,8 @@ def _restrained(layer: np.ndarray, usual: tuple[int, int], worn: float) -> np.nd
     soft = ndimage.gaussian_filter(small - shade, _SPOT)
     # On a worn print a strong line is most likely a crease, but a strong spot may be a brooch.
     spots = np.abs(soft) + worn * (_compact_part(soft) - np.abs(soft))
-    spots = np.maximum(spots, _WIDE_WEIGHT * np.abs(ndimage.gaussian_filter(small - shade, _WIDE)))
+    wide = np.abs(ndimage.gaussian_filter(small - shade, _WIDE))
+    spots = np.maximum(spots, _WIDE_WEIGHT * worn * wide)
     spots = ndimage.uniform_filter(ndimage.maximum_filter(spots, 9), 5)
     brightness -= resized(shade, shape)
     most = _MOST_COLOUR * np.abs(brightness)
