@@ -13,7 +13,7 @@ from inpaint_app.core.networks.exposure import Exposure
 from inpaint_app.core.restoration.pipeline import RestoreSettings
 from inpaint_app.core.stages.stage import Given
 from inpaint_app.core.stages.wear import WEAR
-from inpaint_app.core.wear.survey import CRACKED, Survey
+from inpaint_app.core.wear.survey import CRACKED, FAINTLY_WORN, Survey
 
 SKY, FACE = np.s_[10:110, 200:310], np.s_[110:170, 70:130]
 
@@ -74,3 +74,29 @@ def test_any_size_and_any_values_are_taken(shape):
     treated(pixels)
     lifted = finish(WEAR.run(Given(pixels, filled, filled, RestoreSettings(), True, survey))).pixels
     assert np.array_equal(np.isfinite(lifted), np.isfinite(pixels))
+
+
+def lifted_around(pixels, filled):
+    return finish(WEAR.run(Given(pixels, filled, filled, RestoreSettings())))
+
+
+def test_the_halo_that_a_fill_leaves_is_lifted():
+    clean, filled = data.chelsea(), np.zeros((300, 451), bool)
+    for start in (60, 170, 280):
+        rows = np.arange(300)
+        filled[rows, (start + rows // 3 + 6 * np.sin(rows / 17)).astype(int)] = True
+    halo = ndimage.gaussian_filter(filled * 1.0, 3)[..., None] * 2
+    hazy = (clean + halo * (250 - clean.astype(float))).astype(np.uint8)
+    lifted, _ = lifted_around(hazy, ndimage.binary_dilation(filled))
+    assert psnr(clean, lifted) > psnr(clean, hazy) + 2
+
+
+def test_filled_dust_does_not_make_a_print_count_as_cracked(print_):
+    _, worn, _ = print_
+    dust, cracks = np.zeros((2, *worn.shape), bool)
+    dust[::20, ::20] = cracks[::100] = True
+    dusty, cracked = (
+        Survey.from_json(lifted_around(worn, ndimage.binary_dilation(each)).learned)
+        for each in (dust, cracks)
+    )
+    assert (dusty.cracks, dusty.worn <= FAINTLY_WORN, cracked.worn) == (0, True, CRACKED)
