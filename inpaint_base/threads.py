@@ -27,8 +27,21 @@ def _pool(process_id: int) -> ThreadPoolExecutor:
 
 
 def in_background(function: Callable[[], Output]) -> Future[Output]:
-    """Start `function` on one of the cores."""
-    return _pool(os.getpid()).submit(function)
+    """Start `function` on one of the cores. On one already, it runs at once: all may be waiting."""
+    if not _is_nested():
+        return _pool(os.getpid()).submit(function)
+    done = Future[Output]()
+    done.set_result(function())
+    return done
+
+
+def is_serial() -> bool:
+    """Whether `parallel_map` would use this thread alone."""
+    return core_count() == 1 or _is_nested()
+
+
+def _is_nested() -> bool:
+    return threading.current_thread().name.startswith(_POOL_NAME)
 
 
 def parallel_map(function: Callable[[Item], Output], items: Iterable[Item]) -> list[Output]:
@@ -36,8 +49,8 @@ def parallel_map(function: Callable[[Item], Output], items: Iterable[Item]) -> l
 
     Split work by its size and never by `core_count`, so that results do not depend on the machine.
     """
-    work, is_nested = list(items), threading.current_thread().name.startswith(_POOL_NAME)
-    if len(work) < 2 or core_count() == 1 or is_nested:
+    work = list(items)
+    if len(work) < 2 or is_serial():
         return [function(item) for item in work]
     return list(_pool(os.getpid()).map(function, work))
 

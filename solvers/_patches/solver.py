@@ -10,7 +10,7 @@ from inpaint_base.threads import parallel_map
 from solvers._loop import StepOutcome
 from solvers._patches.fill import fill_tile
 from solvers._patches.groups.schedule import EFFORTS, Effort
-from solvers._patches.noise.smoothing import Strength
+from solvers._patches.noise.passes import Strength
 from solvers._patches.picture.frame import Frame
 from solvers._patches.picture.painting import Layer, Painting
 from solvers._patches.picture.tiles import DamageMap, Job, even_tiles

@@ -1,12 +1,17 @@
 """Running a batch. One bad file does not stop the rest, and only whole files are written."""
 
+from __future__ import annotations
+
 from collections.abc import Generator, Sequence
 from contextlib import ExitStack
 from dataclasses import replace
 from enum import Enum, auto
+from functools import partial
+from itertools import groupby
 from pathlib import Path
 from typing import NamedTuple
 
+from inpaint_app.core.batch.abreast import Started, is_small
 from inpaint_app.core.batch.job import Inputs, Job, Product, restore_file
 from inpaint_app.core.batch.journal import Journal
 from inpaint_app.core.batch.plan import Task
@@ -15,7 +20,8 @@ from inpaint_app.core.files import atomic_write, check_replaceable, check_writab
 from inpaint_app.core.files.atomic import remove_abandoned
 from inpaint_app.core.files.faults import first_line
 from inpaint_app.core.jobs.errors import InpaintError
-from inpaint_app.core.jobs.steps import relay
+from inpaint_app.core.jobs.steps import Steps, relay
+from inpaint_base.threads import core_count
 
 
 class Existing(Enum):
@@ -36,21 +42,44 @@ class Advance(NamedTuple):
 def run_batch(
     tasks: Sequence[Task], job: Job, existing: Existing
 ) -> Generator[Advance | Report, None, None]:
-    """Restore one file at a time, yielding progress and a report for each. Close it to cancel."""
+    """Restore the files, yielding progress and a report for each in turn. Close it to cancel."""
     outputs = Outputs(tasks, existing)
-    for task in tasks:
-        yield Advance(task, 0.0)
-        if report := outputs.settled_beforehand(task):
-            yield report
-        else:
-            yield from outputs.deliver((yield from _run(task, job)))
+    for small, run in groupby(tasks, lambda task: is_small(task.source)):
+        alike = list(run)
+        abreast = small and len(alike) >= core_count() > 1
+        yield from _run(alike, job, outputs, 2 * core_count() if abreast else 0)
     outputs.end()
 
 
-def _run(task: Task, job: Job) -> Generator[Advance, None, list[Product] | Report]:
-    steps = restore_file(task, Inputs(task.source, *task.companions), job)
+def _run(
+    tasks: Sequence[Task], job: Job, outputs: Outputs, ahead: int
+) -> Generator[Advance | Report, None, None]:
+    """So many files are started ahead of their turn, or none."""
+    started: dict[int, Report | Started[list[Product] | Report]] = {}
     try:
-        return (yield from relay(steps, lambda share: Advance(task, share)))
+        for turn, task in enumerate(tasks):
+            yield Advance(task, 0.0)
+            for place, later in enumerate(tasks[turn : turn + ahead], turn):
+                if place not in started:
+                    started[place] = outputs.settled_beforehand(later) or Started(
+                        _steps(later, job)
+                    )
+            begun = started.get(turn) or outputs.settled_beforehand(task)
+            if isinstance(begun, Report):
+                yield begun
+            else:
+                steps = begun.steps() if begun else _steps(task, job)
+                yield from outputs.deliver((yield from relay(steps, partial(Advance, task))))
+            started.pop(turn, None)
+    finally:
+        for each in started.values():
+            if isinstance(each, Started):
+                each.cancel()
+
+
+def _steps(task: Task, job: Job) -> Steps[list[Product] | Report]:
+    try:
+        return (yield from restore_file(task, Inputs(task.source, *task.companions), job))
     except Exception as error:
         return unusable(task, error)
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from inpaint_base.threads import parallel_map
+from inpaint_base.threads import is_serial, parallel_map
 from solvers._patches.groups.matching import Search, match
 from solvers._patches.groups.shrinkage import Shrinkage, shrink, workspace
 from solvers._patches.picture.canvas import Canvas, taper
@@ -81,9 +81,9 @@ class Grouper:
         bands = [
             (i % 2, chosen) for i, chosen in enumerate(np.split(references, cuts)) if len(chosen)
         ]
-        if len(references) < _GROUPS_WORTH_A_THREAD:
-            for band in bands:
-                run(band)
+        if len(references) < _GROUPS_WORTH_A_THREAD or is_serial():
+            for parity in {parity for parity, _ in bands}:  # the same sums, in fewer calls
+                run((parity, np.concatenate([each for own, each in bands if own == parity])))
         else:
             parallel_map(run, sorted(bands, key=lambda band: -len(band[1])))
         return sums

@@ -16,9 +16,8 @@ _RELAXATION = 1.37, 1.5
 _MOMENTUM = 0.7, 0.9
 _LEVEL_PER_SPREAD = 0.0042  # in variance: a group of poor matches is shrunk harder
 _NOISE_LEVEL = 0.27  # of the noise's deviation; a higher floor blurs the fill
-# Thrifty large patches leave colour alone for this share of a run, and pass over holes that they
-# only graze.
-_GREY_SHARE, _GRAZING = 0.6, 0.1
+# Thrifty large patches leave colour alone, and pass over holes that they graze.
+_GRAZING = 0.1
 
 
 class Effort(NamedTuple):
@@ -29,7 +28,7 @@ class Effort(NamedTuple):
     noisy_members: int  # of any group under noise
     spacing: float  # between references, in patch sides
     least_detail: float = 0.004  # of the first plane's; one with less stays smooth, at that cost
-    thrifty: bool = False  # a quarter less work, for 0.05 dB in thin holes and 0.1 in wide ones
+    thrifty: bool = False  # a third less work, for under 0.1 dB in thin holes
 
 
 EFFORTS = {
@@ -78,7 +77,7 @@ def _round(effort: Effort, sizes: tuple[tuple[int, int], ...], index: int) -> Ro
         _between(_RELAXATION, share),
         _between(_MOMENTUM, share),
         ends_run=share == 1,
-        grey=thrifty and share < _GREY_SHARE,
+        grey=thrifty,
     )
 
 

@@ -17,7 +17,8 @@ from solvers._patches.groups.schedule import EFFORTS, Effort, rounds
 from solvers._patches.noise.estimate import Noise, estimate_noise
 from solvers._patches.noise.hot_pixels import hot_pixels
 from solvers._patches.noise.outliers import Judge
-from solvers._patches.noise.smoothing import Strength, smooth
+from solvers._patches.noise.passes import Strength
+from solvers._patches.noise.smoothing import smooth
 from solvers._patches.picture.canvas import Canvas
 from solvers._patches.picture.colour import CHROMA_GAIN, Basis, mixed, opponent
 from solvers._patches.picture.frame import Frame

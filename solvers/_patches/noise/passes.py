@@ -11,6 +11,14 @@ from solvers._patches.groups.grouper import Grouping
 _SPACINGS = {"fast": 1.3, "balanced": 1.0, "best": 0.65}  # of the reference patches
 
 
+class Strength(NamedTuple):
+    """Under 1, that share of the noise is removed. Over 1, the noise is taken to be stronger."""
+
+    luminance: float
+    colour: float
+    keeps_grain: bool = False
+
+
 class Pass(NamedTuple):
     grouping: Grouping
     radius: int  # of the search

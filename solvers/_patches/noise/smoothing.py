@@ -1,13 +1,11 @@
 """Removes Gaussian noise, coarse to fine: a thresholded pilot, then passes over its groups."""
 
-from typing import NamedTuple
-
 import numpy as np
 
 from solvers._patches.groups.grouper import reference_grid
 from solvers._patches.groups.matching import Search, match
 from solvers._patches.noise.jpeg import YCBCR, Jpeg
-from solvers._patches.noise.passes import STRONG_NOISE, THOROUGH, USUAL, Plan
+from solvers._patches.noise.passes import STRONG_NOISE, THOROUGH, USUAL, Plan, Strength
 from solvers._patches.noise.spectrum import COEFFICIENT_RADII, Spectrum
 from solvers._patches.noise.threshold import thresholded
 from solvers._patches.noise.wiener import wiener
@@ -27,14 +25,6 @@ _STRONG_VARIANCE, _DROWNING_VARIANCE = 0.03**2, 0.04**2
 _BLOTCH_MARGINS = np.array([1.4, 2.0, 2.0])
 # Of a JPEG's errors: holding each block to the file leaves faint seams. More blurs texture too.
 _SEAM_POWER = 0.035
-
-
-class Strength(NamedTuple):
-    """Under 1, that share of the noise is removed. Over 1, the noise is taken to be stronger."""
-
-    luminance: float
-    colour: float
-    keeps_grain: bool = False
 
 
 def smooth(

@@ -20,6 +20,24 @@ def test_cancelling_inside_a_file_keeps_only_the_finished_ones(tmp_path):
     assert names_in(output) == ["0.png"]
 
 
+def test_small_files_side_by_side_give_what_each_gives_alone(tmp_path):
+    photos, masks, output = make_archive(tmp_path, 5)
+    (photos / "2.png").write_bytes((photos / "2.png").read_bytes()[:60])
+    job = Job(Recipe().with_auto_restore())
+
+    def reports(tasks):
+        return [each for each in run_batch(tasks, job, Existing.REFUSE) if isinstance(each, Report)]
+
+    together = reports(plan_batch(Places([photos], output, masks)).tasks)
+    for task in plan_batch(Places([photos], tmp_path / "alone", masks)).tasks:
+        reports([task])
+    assert [(each.source.stem, bool(each.error)) for each in together] == [
+        (str(number), number == 2) for number in range(5)
+    ]
+    for name in ("0.png", "1.png", "3.png", "4.png"):
+        assert (output / name).read_bytes() == (tmp_path / "alone" / name).read_bytes()
+
+
 def test_memory_does_not_grow_with_the_number_of_files(tmp_path):
     pixels = np.random.default_rng(0).integers(0, 256, (256, 256, 3), np.uint8)
     for index in range(12):

@@ -1,0 +1,54 @@
+"""Small files are restored side by side, one on each core, since one cannot keep them all busy."""
+
+import threading
+from concurrent.futures import Future, wait
+from contextlib import closing, suppress
+from pathlib import Path
+from typing import Generic, TypeVar
+
+from PIL.JpegImagePlugin import JpegImageFile
+from PIL.PngImagePlugin import PngImageFile
+
+from inpaint_app.core.jobs.steps import Steps
+from inpaint_base.threads import in_background
+
+Outcome = TypeVar("Outcome")
+_MOST_PIXELS = 400_000  # of a small picture; larger ones gain little, and add up in memory
+_READERS = {".png": PngImageFile, ".jpg": JpegImageFile, ".jpeg": JpegImageFile}
+_POLL_SECONDS = 0.1
+
+
+def is_small(path: Path) -> bool:
+    """By its header alone. What is wrong with a file is for its real reader to say."""
+    with suppress(Exception):
+        if path.is_file():  # a pipe can be read only once
+            with _READERS[path.suffix.lower()](path) as image:
+                return image.width * image.height <= _MOST_PIXELS
+    return False
+
+
+class Started(Generic[Outcome]):
+    """A job that runs on one core, ahead of its turn."""
+
+    def __init__(self, steps: Steps[Outcome]) -> None:
+        self._share, self._cancelled = 0.0, threading.Event()
+        self._future: Future[Outcome] = in_background(lambda: self._run(steps))
+
+    def steps(self) -> Steps[Outcome]:
+        while not wait([self._future], _POLL_SECONDS).done:
+            yield self._share
+        yield 1.0
+        return self._future.result()
+
+    def cancel(self) -> None:
+        self._cancelled.set()
+        self._future.cancel()
+
+    def _run(self, steps: Steps[Outcome]) -> Outcome:
+        with closing(steps):
+            while not self._cancelled.is_set():
+                try:
+                    self._share = next(steps)
+                except StopIteration as end:
+                    return end.value
+        raise InterruptedError
