@@ -99,6 +99,7 @@ def install_qt_libraries(platform: str) -> list[str]:
 def run_tests(options: list[str]) -> int:
     from inpaint_app.startup.libraries import library_advice
 
+    options = options or ["--numprocesses=auto", "--maxprocesses=4", "--dist=loadfile"]
     if missing := install_qt_libraries("offscreen"):
         for line in library_advice(missing):
             say(line)

@@ -1,20 +1,18 @@
 """Small files are restored side by side, one on each core, since one cannot keep them all busy."""
 
+import math
+import struct
 import threading
 from concurrent.futures import Future, wait
 from contextlib import closing, suppress
 from pathlib import Path
-from typing import Generic, TypeVar
-
-from PIL.JpegImagePlugin import JpegImageFile
-from PIL.PngImagePlugin import PngImageFile
+from typing import BinaryIO, Generic, TypeVar
 
 from inpaint_app.core.jobs.steps import Steps
 from inpaint_base.threads import in_background
 
 Outcome = TypeVar("Outcome")
 _MOST_PIXELS = 400_000  # of a small picture; larger ones gain little, and add up in memory
-_READERS = {".png": PngImageFile, ".jpg": JpegImageFile, ".jpeg": JpegImageFile}
 _POLL_SECONDS = 0.1
 
 
@@ -22,9 +20,19 @@ def is_small(path: Path) -> bool:
     """By its header alone. What is wrong with a file is for its real reader to say."""
     with suppress(Exception):
         if path.is_file():  # a pipe can be read only once
-            with _READERS[path.suffix.lower()](path) as image:
-                return image.width * image.height <= _MOST_PIXELS
+            with path.open("rb") as file:
+                return math.prod(_size(file)) <= _MOST_PIXELS
     return False
+
+
+def _size(file: BinaryIO) -> tuple[int, ...]:
+    """Of a PNG or a JPEG. Anything else raises."""
+    if (head := file.read(24)).startswith(b"\x89PNG"):
+        return struct.unpack_from(">II", head, 16)
+    from PIL.JpegImagePlugin import JpegImageFile
+
+    file.seek(0)
+    return JpegImageFile(file).size
 
 
 class Started(Generic[Outcome]):
