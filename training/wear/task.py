@@ -33,7 +33,7 @@ _LEAST_WEAR = 0.01  # a crop with less counts for no more
 
 
 def task(_: Network) -> Task:
-    return Task(WearNetwork, _losses, steps=18_000, learning_rate=2e-3, quantised=True)
+    return Task(WearNetwork, _losses, steps=24_000, learning_rate=2e-3, quantised=True)
 
 
 class WearNetwork(nn.Module):
