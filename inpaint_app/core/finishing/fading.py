@@ -21,6 +21,7 @@ _COMMON_POWER = 0.6  # and of what all have lost
 # A cast is believed in full if the dyes have lost unevenly, or if it is magenta or green.
 # More doubt spares more seas and sunsets, and leaves more of a real cast.
 _UNEVEN_LOSS, _UNNATURAL_CAST, _MOST_DOUBT = (0.1, 0.4), (0.03, 0.06), 0.65
+_VEILED = 0.25, 0.4  # with so little range left, a plain stretch does nearly all that is needed
 _COMPARED = 4000  # pixels
 # Dyes whose ends disagree by this much have a cast. Lower takes a scene's own colour for one.
 _DISCORD = (0.02, 0.05)
@@ -148,7 +149,7 @@ def _tempered(curves: np.ndarray, colours: np.ndarray, ends: Ends, uneven: float
     brightness = [np.r_[-1, np.quantile(luma(each), ranks), 2] for each in (stretched, ours)]
     red, green, blue = (ours - np.interp(stretched, *brightness)).mean(axis=0)
     signs = ramp(uneven, _UNEVEN_LOSS), ramp(abs(green - (red + blue) / 2), _UNNATURAL_CAST)
-    doubt = _MOST_DOUBT * (1 - max(signs))
+    doubt = _MOST_DOUBT * (1 - max(signs) * ramp(float(np.mean(ends.white - ends.black)), _VEILED))
     return curves + doubt * (np.interp(ends.stretch(_LEVELS), *brightness) - curves)
 
 
