@@ -22,7 +22,8 @@ def with_fringes(pixels: np.ndarray, marked: np.ndarray) -> np.ndarray:
     if pixels.ndim == 2 or pixels.dtype != np.uint8 or not marked.any():  # JPEG has 8 bits
         return marked
     factor = max(pixels.shape) // _GLANCE + 1  # spares most prints the search for their edges
-    if is_monochrome(reduced(pixels, factor, taps=2), ~reduced_mask(marked, factor)):
+    usable = ~reduced_mask(marked, factor)
+    if not usable.any() or is_monochrome(reduced(pixels, factor, taps=2), usable):
         return marked
     fading = estimate_fading(pixels, marked)
     if fading.monochrome or not fading.curves:

@@ -156,3 +156,9 @@ def test_a_pale_sepia_print_gets_no_red_shadows():
     result = revived((grey * (66, 64, 56) + (115, 90, 66)).astype(np.uint8))
     shadows = result[grey[..., 0] < 0.05].mean(axis=0)
     assert np.ptp(shadows) < 0.8 * shadows.mean()
+
+
+def test_marks_too_dense_to_measure_between_get_no_fringes():
+    marks = np.zeros((400, 600), bool)
+    marks[::2, ::2] = True
+    assert np.array_equal(with_fringes(data.coffee(), marks), marks)
