@@ -24,6 +24,7 @@ class PsnrMeter:
 
     def measure(self, pixels: np.ndarray | TiledImage, changed: Iterable[Box] = ()) -> float:
         """The first call reads the whole picture; later ones read only `changed`."""
+        check_comparable(self._reference, pixels)
         boxes = changed if self._squared_errors else [Box.whole(pixels.shape)]
         for tile in {tile for box in boxes for tile in _tiles(box)}:
             error = to_unit(pixels[tile.slices]) - to_unit(self._reference[tile.slices])
@@ -34,7 +35,6 @@ class PsnrMeter:
 
 def psnr(reference: np.ndarray, pixels: np.ndarray) -> float:
     """In dB, over all pixels and channels. Infinite for equal pictures."""
-    check_comparable(reference, pixels)
     return PsnrMeter(reference).measure(pixels)
 
 
@@ -72,8 +72,8 @@ def _tiles(box: Box) -> Iterator[Box]:
             yield Box(top, left, top + _TILE, left + _TILE)
 
 
-def check_comparable(reference: np.ndarray, pixels: np.ndarray) -> None:
+def check_comparable(reference: np.ndarray, pixels: np.ndarray | TiledImage) -> None:
     if reference.shape != pixels.shape:
         raise InpaintError(
-            f"the reference is {in_words(reference)}, but the picture is {in_words(pixels)}"
+            f"the reference is {in_words(reference)}, but the picture is {in_words(pixels[:, :])}"
         )
