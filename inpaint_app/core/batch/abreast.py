@@ -4,11 +4,11 @@ import math
 import struct
 import threading
 from concurrent.futures import Future, wait
-from contextlib import closing, suppress
+from contextlib import suppress
 from pathlib import Path
 from typing import BinaryIO, Generic, TypeVar
 
-from inpaint_app.core.jobs.steps import Steps
+from inpaint_app.core.jobs.steps import Steps, finish, relay
 from inpaint_base.threads import in_background
 
 Outcome = TypeVar("Outcome")
@@ -40,7 +40,7 @@ class Started(Generic[Outcome]):
 
     def __init__(self, steps: Steps[Outcome]) -> None:
         self._share, self._cancelled = 0.0, threading.Event()
-        self._future: Future[Outcome] = in_background(lambda: self._run(steps))
+        self._future: Future[Outcome] = in_background(lambda: finish(relay(steps, self._note)))
 
     def steps(self) -> Steps[Outcome]:
         while not wait([self._future], _POLL_SECONDS).done:
@@ -52,11 +52,7 @@ class Started(Generic[Outcome]):
         self._cancelled.set()
         self._future.cancel()
 
-    def _run(self, steps: Steps[Outcome]) -> Outcome:
-        with closing(steps):
-            while not self._cancelled.is_set():
-                try:
-                    self._share = next(steps)
-                except StopIteration as end:
-                    return end.value
-        raise InterruptedError
+    def _note(self, share: float) -> None:
+        if self._cancelled.is_set():
+            raise InterruptedError
+        self._share = share

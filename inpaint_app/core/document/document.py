@@ -291,12 +291,14 @@ class Document:
         """With these of its masks set or cleared in a region. It is `state` if none changes."""
         for name, value in values.items():
             plane, box = getattr(state, name), region.box
-            if value or plane is not self._nowhere:
+            if plane is not self._nowhere:
+                flipped = Region(box, region.pixels & (plane.read(box) != value))
+            elif value:
                 flipped = region
-                if plane is not self._nowhere:
-                    flipped = Region(box, region.pixels & (plane.read(box) != value))
-                if flipped.pixels.any():
-                    state = replace(state, **{name: plane.written(flipped, value)})
+            else:
+                continue
+            if flipped.pixels.any():
+                state = replace(state, **{name: plane.written(flipped, value)})
         return state
 
     def _stages_with(self, stage: Stage, use: Use) -> Uses:

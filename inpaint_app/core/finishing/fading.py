@@ -91,11 +91,16 @@ def _print_curve(
     return curve, saturation * float(np.interp(evenness, _EVEN_TINT, (_BLOTCHY_SATURATION, 1)))
 
 
+def _through(curves: np.ndarray, colours: np.ndarray) -> np.ndarray:
+    """What a curve for each channel, or one for all, makes of these colours."""
+    pairs = zip(colours.T, np.broadcast_to(curves, (len(curves), colours.shape[1])).T, strict=True)
+    return np.transpose([np.interp(channel, _LEVELS[:, 0], curve) for channel, curve in pairs])
+
+
 def _glare(colours: np.ndarray, curves: np.ndarray, saturation: float) -> np.ndarray:
     """What to take from the curves: a tint that suited pale shadows is garish in deep ones."""
     ranked, levels = np.quantile(colours, np.linspace(0.002, 0.99, 17), axis=0), _LEVELS[:, 0]
-    pairs = zip(ranked.T, np.broadcast_to(curves, (len(levels), 3)).T, strict=True)
-    tones = np.array([np.interp(channel, levels, curve) for channel, curve in pairs])
+    tones = _through(curves, ranked).T
     grey = luma(tones.T)
     allowed = _DEEPEST_TINT * grey / (saturation * np.ptp(tones, axis=0) + 1e-4)
     excess = (tones - grey) * (1 - allowed).clip(0, 1)
@@ -143,8 +148,7 @@ def _dye_curves(sample: np.ndarray, usable: np.ndarray, ends: Ends, dark: float)
 def _tempered(curves: np.ndarray, colours: np.ndarray, ends: Ends, uneven: float) -> np.ndarray:
     """Nearer to the colours of a plain stretch, if the cast may be the scene's own."""
     colours = colours[:: len(colours) // _COMPARED + 1]
-    pairs = zip(colours.T, curves.T, strict=True)
-    ours = np.transpose([np.interp(channel, _LEVELS[:, 0], curve) for channel, curve in pairs])
+    ours = _through(curves, colours)
     ranks, stretched = np.linspace(0, 1, 12), ends.stretch(colours)
     brightness = [np.r_[-1, np.quantile(luma(each), ranks), 2] for each in (stretched, ours)]
     red, green, blue = (ours - np.interp(stretched, *brightness)).mean(axis=0)

@@ -20,9 +20,7 @@ from inpaint_base.threads import parallel_map
 # Contrasts are in tones. Each triple is for a sound print, a faintly worn one and a cracked one.
 # The amount of wear that the network is told of. More lifts more, and more of the picture with it.
 _AMOUNT_IN_DETAIL, _AMOUNT_IN_PLAIN = (0.2, 0.4, 0.48), (0.35, 0.75, 0.75)
-_FIRM_AMOUNT = (
-    1.3  # for a cracked print alone: on any other, a plain place may be a cheek or a hill
-)
+_FIRM_AMOUNT = 1.3  # for a cracked print alone: on another, a plain place may be a cheek
 _FIRM_SIZES = 1, 0, 1, 2  # of the network's, in turn; each lifts a part of what the last one left
 # The most detail that a backdrop has. In the middle it is less, since plain cloth there is the
 # subject's: more would smear a belt or a lapel.
@@ -34,9 +32,9 @@ _PLAIN_DETAIL, _PLAIN_REACH = 0.009, 12
 _SPOT, _SHADE = 1.5, 24  # the width of a spot, and of a shade too wide to tell from the lighting
 _SPOT_REACH = 7
 _WIDE, _WIDE_WEIGHT = 5, 2.5  # what is strong across this width, as a hand is, counts for more
-# The share that is lifted of what fills have left, in full once so much of the picture is cracks.
+# What the fills have left is lifted in full once so much of the picture is cracks.
 # Beside the few fills of a sound print, it would dim a pendant.
-_REMAINS_SHARE, _CRACKS = 1.0, (0.002, 0.02)
+_CRACKS = 0.002, 0.02
 _REMAINS_REACH, _BESIDE_A_CRACK = 10, 0.03  # the filled share within it; a lone speck has less
 _MOST_COLOUR = 0.5  # of the change in brightness; more would tint whole areas
 
@@ -51,7 +49,7 @@ def lifted_steps(
     usual = shape_at(pixels.shape, part * SIZE)
     given, filled = survey.exposure.tones_at(pixels, shapes[-1]), share_filled(filled, shapes[-1])
     before = given
-    if share := _REMAINS_SHARE * ramp(survey.cracks, _CRACKS):
+    if share := ramp(survey.cracks, _CRACKS):
         before = given - share * (yield from within(_remains_steps(given, filled, usual), 0, 0.2))
     in_detail, in_plain = _between(_AMOUNT_IN_DETAIL, worn), _between(_AMOUNT_IN_PLAIN, worn)
     amounts = in_detail + _plainness(before, usual) * (in_plain - in_detail)

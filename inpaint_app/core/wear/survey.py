@@ -54,7 +54,8 @@ def survey_steps(pixels: np.ndarray, filled: np.ndarray) -> Steps[Survey | None]
     aged = max(ramp(filled_share, _SPECKLED), monochrome)
     if not aged:
         return None
-    cracks = _long_share(share_filled(filled, tones.shape[1:]))
+    filled = share_filled(filled, tones.shape[1:])
+    cracks = _long_share(filled)
     wear = _contrast((yield from layer_steps(tones, filled, asked=UNTOLD)))
     share = np.quantile(wear / (_contrast(tones) + _GRAIN), 0.75)
     share -= _COLOUR_DISCOUNT * max(colour - _MONOCHROME[0], 0)

@@ -28,7 +28,7 @@ class Effort(NamedTuple):
     noisy_members: int  # of any group under noise
     spacing: float  # between references, in patch sides
     least_detail: float = 0.004  # of the first plane's; one with less stays smooth, at that cost
-    thrifty: bool = False  # a third less work, for under 0.1 dB in thin holes
+    thrifty: bool = False  # less work, for under 0.1 dB in thin holes
 
 
 EFFORTS = {

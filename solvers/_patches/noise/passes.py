@@ -56,12 +56,12 @@ STRONG_NOISE = Plan(
         Pass(Grouping(4, 6, 48), 16, 0.24, 0.19, joint=True),
         Pass(Grouping(3, 5, 48), 8, 0.15, 0.07, joint=True),
     ),
-    (
+    coarse=(
         Pass(Grouping(4, 5, 48), 16, 1, 1.23, joint=True),
         Pass(Grouping(3, 5, 48), 16, 0.4, 0.3, joint=True),
     ),
-    10.0,
-    4.0,
+    drowned_threshold=10.0,
+    flat_gain=4.0,
 )
 # For a grey picture, where no other plane helps. They take several times as long.
 THOROUGH = Plan(
